@@ -73,7 +73,7 @@ def segment(
 
     lags = repeating_lags(kernels, envelope)[:_CANDIDATE_CYCLES] or [(0, _RESTING_CYCLE_FRAMES)]
     states = _cheapest_states(
-        lambda lag: _viterbi(kernels, costs, lag, workspace), [lag for _, lag in lags]
+        lambda cycles: _cheapest_path(kernels, costs, cycles, workspace), [lag for _, lag in lags]
     )
     return Segmentation(states, max(0, lags[0][0]))
 
@@ -107,7 +107,7 @@ def states_at_cycle(
     kernels: "Kernels", costs: memoryview, cycle_frames: int, workspace: "memoryview | None" = None
 ) -> bytearray:
     """The best path, where the cycle's length is already known."""
-    return _viterbi(kernels, costs, _clamped(cycle_frames), workspace)[1]
+    return _cheapest_path(kernels, costs, [_clamped(cycle_frames)], workspace)[1]
 
 
 def _clamped(cycle_frames: int) -> int:
@@ -122,10 +122,19 @@ def _viterbi(
     return kernels.viterbi_path(costs, len(states), durations, states, workspace), states
 
 
+def _cheapest_path(
+    kernels: "Kernels", costs: memoryview, cycles: "list[int]", workspace: "memoryview | None"
+) -> "tuple[int, bytearray]":
+    if hasattr(kernels, "cheapest_path"):  # the host's kernels try them all in one pass
+        best: tuple[int, bytearray] = kernels.cheapest_path(costs, cycles)
+        return best
+    return min(_viterbi(kernels, costs, cycle, workspace) for cycle in cycles)
+
+
 def _cheapest_states(
-    viterbi: "Callable[[int], tuple[int, bytearray]]", lags_frames: "list[int]"
+    viterbi: "Callable[[list[int]], tuple[int, bytearray]]", lags_frames: "list[int]"
 ) -> bytearray:
-    cost, states = min(viterbi(lag) for lag in lags_frames)
+    cost, states = viterbi(lags_frames)
     # An irregular rhythm has no clear autocorrelation peak, so the mean cycle of the best path so
     # far is tried as well.
     cycles = Segmentation(states, 0).cycles_frames
@@ -133,5 +142,5 @@ def _cheapest_states(
         mean_frames = (sum(cycles) + len(cycles) // 2) // len(cycles)
         mean_frames = _clamped(mean_frames)
         if mean_frames not in lags_frames:
-            cost, states = min((cost, states), viterbi(mean_frames))
+            cost, states = min((cost, states), viterbi([mean_frames]))
     return states

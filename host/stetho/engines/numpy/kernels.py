@@ -19,4 +19,5 @@ from stetho.engines.numpy.logits import pool_outputs as pool_outputs
 from stetho.engines.numpy.spectrum import features as features
 from stetho.engines.numpy.swings import count_swings as count_swings
 from stetho.engines.numpy.swings import frame_swings as frame_swings
+from stetho.engines.numpy.viterbi import cheapest_path as cheapest_path
 from stetho.engines.numpy.viterbi import viterbi_path as viterbi_path

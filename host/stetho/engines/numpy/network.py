@@ -9,6 +9,7 @@ import io
 import numpy as np
 
 from stetho.arrays import Ints
+from stetho.engines.numpy.buffering import rows_in_place
 from stetho_firmware.rates import WINDOW_FRAMES
 from stetho_firmware.tflite.description import read_description
 from stetho_firmware.tflite.flatbuffer import Source
@@ -25,6 +26,7 @@ class NumpyNetwork:
         self.description = read_description(io.BytesIO(model_bytes))
         self._layers = [_Convolution(layer, model_bytes) for layer in self.description.layers]
 
+    @rows_in_place()
     def run(
         self, features: bytes | bytearray | memoryview, frames: int, workspace: object = None
     ) -> memoryview:
@@ -32,7 +34,7 @@ class NumpyNetwork:
         given, channels = np.frombuffer(features, np.uint8), self.description.input_channels
         if not 1 <= frames <= min(WINDOW_FRAMES, given.size // channels):
             raise ValueError(f"cannot run {frames} frames")
-        values: Ints = given[: frames * channels].reshape(frames, channels).T.astype(np.int16)
+        values: Ints = given[: frames * channels].reshape(frames, -1).T.astype(np.int32, "C")
         values -= self.description.input_zero_point + 128
         for layer in self._layers:
             values = layer.apply(values)
@@ -71,7 +73,9 @@ class _Convolution:
             first, end = max(-ahead, 0), min(frames - ahead, frames)
             if first < end:
                 columns[tap, :, first:end] = values[:, first + ahead : end + ahead]
-        sums = (self._weights @ columns.reshape(-1, frames)).astype(np.int64)
+        exact = self._weights @ columns.reshape(-1, frames)
+        # Processors convert to 32 bits many at a time, but to 64 bits one by one.
+        sums = (exact.astype(np.int32) if exact.dtype == np.float32 else exact).astype(np.int64)
         sums *= self._multiplier
         sums += self._offset
         if not layer.relu:  # the second rounding takes a negative half away from zero
