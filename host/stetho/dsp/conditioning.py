@@ -80,4 +80,21 @@ def without_baseline(ecg: Floats) -> Floats:
 def to_ecg_codes(values: Floats, rate_hz: float) -> AdcCodes:
     """Resamples, high-passes and normalises an ECG of any unit and offset."""
     ecg = at_ecg_rate(values - np.median(values), rate_hz)
-    return to_adc_codes(without_baseline(ecg) if len(ecg) > 1 else ecg)
+    level = without_baseline(ecg) if len(ecg) > 1 else ecg
+    # The filter leaks the beats on both sides into a dropout, which would then pass for a pause.
+    for start, end in dropouts(ecg):
+        level[start : end + 1] = 0
+    return to_adc_codes(level)
+
+
+def dropouts(ecg: Floats) -> list[list[int]]:
+    """Returns the first and last sample of each straight second or more: a rail, or a filled gap.
+
+    A heart's own pause still carries noise. `ecg` is at the device's rate.
+    """
+    if len(ecg) < ECG_RATE_HZ:
+        return []
+    is_straight = np.abs(np.diff(ecg, 2)) <= 1e-6 * np.ptp(ecg)
+    edges = np.flatnonzero(np.diff(is_straight, prepend=False, append=False)).reshape(-1, 2)
+    edges[:, 1] += 1
+    return edges[edges[:, 1] - edges[:, 0] >= ECG_RATE_HZ].tolist()

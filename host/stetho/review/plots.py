@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from stetho.arrays import Floats
+from stetho.dsp.conditioning import dropouts
 from stetho.dsp.timing import AverageBeat, measure_beats
 from stetho.dsp.traces import Traces
 from stetho.io.readers import Recording
@@ -21,7 +22,6 @@ Plots = dict[str, Any]
 
 _LEAST_PCG_SAMPLES = 128
 _ECG_STEPS = 4000  # up to its highest peak: far finer than a printed line
-_LEAST_GAP_SAMPLES = ECG_RATE_HZ
 _GAP_MARGIN_S = 0.1
 
 
@@ -35,7 +35,9 @@ def plots_of(recording: Recording | None, result: RecordingResult) -> Plots | No
     packed_ecg = None if ecg is None else _ecg(traces, ecg, result)
     if not (has_pcg or packed_ecg):
         return None
-    intervals, average = measure_beats(pcg, ecg if result.r_peaks else None, result)
+    # If the two rates disagree, nothing says which QRS complex belongs to which S1.
+    is_paired = result.r_peaks and not (result.ecg and result.ecg.rates_disagree)
+    intervals, average = measure_beats(pcg, ecg if is_paired else None, result)
     # The HSMM finds a path even through noise, so its marks are drawn only if a heart was found.
     has_heart = result.heart_found
     return {
@@ -67,13 +69,9 @@ def _ecg(traces: Traces, ecg: Floats, result: RecordingResult) -> Plots | None:
 
 
 def flat_spans_s(ecg: Floats) -> list[tuple[float, float]]:
-    """Finds where the amplifier sat at its rail. A heart's own pause still carries noise."""
-    is_still = np.abs(np.diff(ecg)) <= 1e-6 * np.ptp(ecg)
-    edges = np.flatnonzero(np.diff(is_still, prepend=False, append=False)).reshape(-1, 2)
     return [
         (start / ECG_RATE_HZ - _GAP_MARGIN_S, end / ECG_RATE_HZ + _GAP_MARGIN_S)
-        for start, end in edges.tolist()
-        if end - start >= _LEAST_GAP_SAMPLES
+        for start, end in dropouts(ecg)
     ]
 
 

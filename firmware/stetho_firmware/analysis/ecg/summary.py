@@ -16,7 +16,8 @@ ADVICE = "wet the electrodes or turn the head"
 AF_EVIDENCE = -1
 
 # Once a recording has shown a heart, its beats are followed through more noise, as when an
-# electrode moves. The rhythm flags still count only the windows that pass the gate itself.
+# electrode moves. Some are then missed, so the rate and the rhythm flags count only the windows
+# that pass the gate itself.
 _HYSTERESIS_MILLINATS = 2500
 _SEAM_MS = 100  # overlapping windows may place one beat this far apart
 _DISAGREE_PERCENT = 10
@@ -43,14 +44,14 @@ class EcgSummary:
             return
         self._usable += 1
         self.most_noise_millinats = _HYSTERESIS_MILLINATS
-        peaks_ms = window.peaks_ms
-        irregular = is_irregular(rr_intervals(peaks_ms))
-        if irregular is not None and window.noise_millinats <= 0:
+        intervals_ms, is_clean = rr_intervals(window.closed_ms), window.noise_millinats <= 0
+        irregular = is_irregular(intervals_ms)
+        if irregular is not None and is_clean:
             self._judged += 1
             self._irregular += irregular
             self._rr_millinats += window.rr_millinats
             self._waveform_millinats += window.waveform_millinats
-        for index, at_ms in enumerate(peaks_ms):
+        for index, at_ms in enumerate(window.peaks_ms):
             if (
                 first_ms - _SEAM_MS <= at_ms < end_ms
                 and start_ms + at_ms > self._last_ms + _SEAM_MS
@@ -59,9 +60,9 @@ class EcgSummary:
                 self._keep(outputs.R_PEAK, self._last_ms, window.classes[index])
                 self._keep(AF_EVIDENCE, window.rr_logits[index], window.waveform_logits[2 * index])
                 self._pvcs += window.classes[index] == VENTRICULAR
-                if index:
+                if index and is_clean:
                     self._rr_count += 1
-                    self._span_ms += at_ms - peaks_ms[index - 1]
+                    self._span_ms += intervals_ms[index - 1]
 
     def finding(self, pcg_rate_bpm: "int | None") -> "EcgFinding":
         """The rhythm is irregular if at least a quarter of the judged windows are.

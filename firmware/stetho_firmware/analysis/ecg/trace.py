@@ -20,6 +20,7 @@ _POINT_SAMPLES = 4
 _TAPS = bytes((2, 5, 8, 11, 14, 17, 20, 23, 25, 25, 23, 20, 17, 14, 11, 8, 5, 2))
 _MOST_RAILED_PERCENT = 15
 _LEAST_PEAK_LEVEL = 44  # a sharpness of 192, or about six ADC steps
+_DEAD_SHARPNESS = 8  # half an ADC step, which the ADC's own noise exceeds most of the time
 _TYPICAL_SHARPNESS_Q14 = 192 << 14  # in steps of `wave`, so that an R wave is about 96 high
 
 
@@ -56,3 +57,10 @@ class Trace:
         """Returns the negated second differences, which are positive at an upright R peak."""
         smooth, reach = self.smooth, REACH_POINTS
         return [2 * smooth[n] - smooth[n - reach] - smooth[n + reach] for n in range(first, end)]
+
+    def is_dead(self, first: int, end: int) -> bool:
+        """Whether most of a stretch is a straight line, as from a lead that is off."""
+        lead = 0
+        for point in range(first, end, 2 * REACH_POINTS):
+            lead += 1 if abs(self.sharpness(point, point + 1)[0]) <= _DEAD_SHARPNESS else -1
+        return lead > 0

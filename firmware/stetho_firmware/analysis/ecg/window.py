@@ -3,7 +3,12 @@
 from stetho_firmware.analysis.ecg import layout
 from stetho_firmware.analysis.ecg.morphology import beat_rows
 from stetho_firmware.analysis.ecg.qrs import detect_qrs, peak_ms
-from stetho_firmware.analysis.ecg.rhythm import beat_logits, mean_millinats, timing_rows
+from stetho_firmware.analysis.ecg.rhythm import (
+    beat_logits,
+    mean_millinats,
+    rr_intervals,
+    timing_rows,
+)
 from stetho_firmware.analysis.ecg.trace import Trace
 
 TYPE_CHECKING = False
@@ -21,6 +26,7 @@ class Beats:
     """A window's R peaks, and the rows that describe them. Making one overwrites `samples`.
 
     `peaks_ms` is empty, and there are no rows, if the ECG is flat, clipped or has too few beats.
+    The rate and the rhythm are read from `closed_ms`, in which the dropouts are closed up.
     """
 
     def __init__(
@@ -32,7 +38,8 @@ class Beats:
         self.peaks_ms: list[int] = []
         if len(points) >= max(3, trace.points // _MOST_POINTS_A_BEAT):
             self.peaks_ms = [peak_ms(trace, point) for point in points]
-            self.timing = timing_rows(self.peaks_ms)
+            self.closed_ms = _without_dropouts(trace, points, self.peaks_ms)
+            self.timing = timing_rows(self.closed_ms)
             # The rows take the filtered trace's place, unless the fusion model still needs it.
             workspace = None if for_fusion else trace.smooth_bytes
             self.rows = beat_rows(kernels, trace, points, logits, self.timing, workspace)
@@ -65,7 +72,7 @@ class EcgWindow:
         self.noise_millinats = mean_millinats(logits, layout.NOISE, 2)
         if self.noise_millinats > most_noise_millinats:
             return
-        self.peaks_ms = beats.peaks_ms
+        self.peaks_ms, self.closed_ms = beats.peaks_ms, beats.closed_ms
         self.waveform_logits = logits
         self.waveform_millinats = mean_millinats(logits, layout.AF, 2)
         self.rr_logits = beat_logits(networks[layout.RR], beats.timing, count, spare)
@@ -75,6 +82,22 @@ class EcgWindow:
             min(self.rr_millinats, self.waveform_millinats) > 0,
         )
         self.summed_beat = _summed(beats, self.classes) if for_fusion else []
+
+
+def _without_dropouts(trace: Trace, points: "list[int]", peaks_ms: "list[int]") -> "list[int]":
+    """Cuts each long RR interval that holds no signal down to a usual one.
+
+    A lead that came off, or a gap in a file, would otherwise read as a slow heart. A heart's own
+    pause still carries noise, and is kept.
+    """
+    ordered = sorted(rr_intervals(peaks_ms))
+    usual_ms, long_ms = ordered[(len(ordered) - 1) // 2], ordered[3 * (len(ordered) - 1) // 4]
+    closed_ms = peaks_ms[:1]
+    for at in range(1, len(points)):
+        rr_ms = peaks_ms[at] - peaks_ms[at - 1]
+        is_dropout = 2 * rr_ms > 3 * long_ms and trace.is_dead(points[at - 1], points[at])
+        closed_ms.append(closed_ms[-1] + (usual_ms if is_dropout else rr_ms))
+    return closed_ms
 
 
 def likeliest_classes(logits: bytes, in_fibrillation: bool) -> "list[int]":
