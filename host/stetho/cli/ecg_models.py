@@ -41,7 +41,7 @@ def train(args: argparse.Namespace, data_set: str) -> int:
     if data_set == ecg_sets.PAIRED:
         from stetho.training.ecg.fusion import train_fusion
 
-        content = train_fusion(paired_records(args.data), args.seed)
+        content = train_fusion(paired_records(args.data), args.seed, args.steps)
     else:
         sources = Sources(args.data)
         folders = [str(sources.folder_of(name)) for name in SETS_TO_TRAIN[kind]]
@@ -65,7 +65,7 @@ def evaluate(args: argparse.Namespace, data_set: str) -> int:
     if data_set == ecg_sets.PAIRED:
         from stetho.evaluation.ecg.fusion import evaluate_fusion
 
-        metrics = evaluate_fusion(args.data, args.model, args.folds, args.seed)
+        metrics = evaluate_fusion(args.data, args.model, args.folds, args.seed, args.steps)
     else:
         from stetho.evaluation.ecg.run import evaluate_ecg
 

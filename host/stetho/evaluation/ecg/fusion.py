@@ -8,12 +8,13 @@ import numpy as np
 from sklearn.model_selection import StratifiedKFold
 from tqdm import tqdm
 
+from stetho.arrays import Floats
 from stetho.datasets.cinc2016 import PairedRecord, paired_records
 from stetho.dsp.conditioning import quantise
 from stetho.engines.choice import Analysis
 from stetho.engines.host import HostEngine
 from stetho.engines.numpy.network import NumpyNetwork
-from stetho.evaluation.ecg.timed_sound import LEAST_OF_EACH_LABEL, timed_sound_metrics
+from stetho.evaluation.ecg.timed_sound import LEAST_OF_EACH_LABEL, Splits, timed_sound_metrics
 from stetho.io.readers import Recording
 from stetho.models.files import ModelFiles, model_to_score, models_with
 from stetho.screening.ecg_findings import r_peaks_s
@@ -29,18 +30,23 @@ from stetho_firmware.rates import ECG_RATE_HZ, FRAME_MS, WINDOW_ECG_SAMPLES, WIN
 from stetho_firmware.tflite.compatibility import FUSION, MURMUR
 
 
-def evaluate_fusion(folder: Path, model: Path | None, folds: int, seed: int) -> dict[str, Any]:
+def evaluate_fusion(
+    folder: Path, model: Path | None, folds: int, seed: int, steps: int | None = None
+) -> dict[str, Any]:
     """A fusion model is scored as it is. A murmur model gives the sound's heart rate."""
     records = paired_records(folder)
     files = model_to_score(model, (FUSION, MURMUR), folder) if model else models_with(None)
     engine = HostEngine(files.murmur)
     if not model:
         check_has_both_kinds(records, folds)
-        accuracies = _accuracies(make_beats(records, seed), folds, seed)
+        truths = np.array([record.is_abnormal for record in records])
+        splits = list(StratifiedKFold(folds, shuffle=True, random_state=0).split(truths, truths))
+        nats = _held_out_nats(make_beats(records, seed), splits, seed, steps)
+        accuracies = {inputs: float(np.mean((nats[inputs] > 0) == truths)) for inputs in INPUTS}
         abnormal: dict[str, Any] = {"abnormal_accuracy": accuracies}
-        count = sum(record.is_abnormal for record in records)
-        if min(count, len(records) - count) >= LEAST_OF_EACH_LABEL:
-            abnormal["with_timed_sound"] = timed_sound_metrics(records, engine, folds, seed)
+        if min(truths.sum(), (~truths).sum()) >= LEAST_OF_EACH_LABEL:
+            timed = timed_sound_metrics(records, engine, splits, nats["ecg"], seed)
+            abnormal["with_timed_sound"] = timed
     else:
         accuracy = _accuracy_of(files, records) if files.own_kind == FUSION else {}
         abnormal = {"abnormal_accuracy": accuracy}
@@ -95,18 +101,18 @@ def _accuracy_of(files: ModelFiles, records: Sequence[PairedRecord]) -> dict[str
     return {"both": float(np.mean(right))}
 
 
-def _accuracies(beats: list[AverageBeats], folds: int, seed: int) -> dict[str, float]:
-    """A record with no usable ECG takes the answer from sound alone."""
+def _held_out_nats(
+    beats: list[AverageBeats], splits: Splits, seed: int, steps: int | None
+) -> dict[str, Floats]:
+    """Scores each record by a network of each input. With no usable ECG, the sound's counts."""
     from stetho.training.ecg.fusion import fit_fusion
 
-    truths = np.array([record.is_abnormal for record in beats])
-    calls = {inputs: np.zeros(len(beats), bool) for inputs in INPUTS}
-    splits = StratifiedKFold(folds, shuffle=True, random_state=0).split(truths, truths)
-    for training, held_out in tqdm(splits, "Cross-validating", folds, unit="fold"):
+    nats = {inputs: np.zeros(len(beats)) for inputs in INPUTS}
+    for training, held_out in tqdm(splits, "Cross-validating", unit="fold"):
         for inputs in INPUTS:
-            network = NumpyNetwork(fit_fusion([beats[at] for at in training], inputs, seed))
+            network = NumpyNetwork(fit_fusion([beats[at] for at in training], inputs, seed, steps))
             for at in held_out:
                 windows = beats[at].as_screened[inputs]
-                total = sum(fusion.abnormal_millinats(network, beat, None) for beat in windows)
-                calls[inputs][at] = total > 0 if windows else calls[INPUTS[0]][at]
-    return {inputs: float(np.mean(called == truths)) for inputs, called in calls.items()}
+                scores = [fusion.abnormal_millinats(network, beat, None) for beat in windows]
+                nats[inputs][at] = np.mean(scores) / 1000 if scores else nats[INPUTS[0]][at]
+    return nats

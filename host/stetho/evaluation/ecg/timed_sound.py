@@ -14,13 +14,13 @@ from sklearn.ensemble import StackingClassifier
 from sklearn.impute import SimpleImputer
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
-from sklearn.model_selection import StratifiedKFold, cross_val_predict
+from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from sklearn.svm import SVC
 from tqdm import tqdm
 
-from stetho.arrays import AdcCodes, Floats
+from stetho.arrays import AdcCodes, Floats, Ints
 from stetho.datasets.cinc2016 import PairedRecord
 from stetho.engines.choice import Analysis
 from stetho.engines.host import HostEngine
@@ -39,6 +39,8 @@ FEATURES = _PHASES * _BAND_PAIRS + _PHASES + 3
 _BEAT_S = np.arange(-0.2, 0.6, 0.008)
 _INNER_FOLDS, _RESAMPLES = 3, 2000
 LEAST_OF_EACH_LABEL = 2 * _INNER_FOLDS
+
+Splits = Sequence[tuple[Ints, Ints]]  # each fold's training records, and its held-out ones
 
 
 def timed_features(pcg: AdcCodes, analysis: Analysis) -> Floats:
@@ -85,9 +87,16 @@ def average_beat(ecg: AdcCodes | None, analysis: Analysis) -> Floats:
 
 
 def timed_sound_metrics(
-    records: Sequence[PairedRecord], engine: HostEngine, folds: int, seed: int
+    records: Sequence[PairedRecord],
+    engine: HostEngine,
+    splits: Splits,
+    network_nats: Floats,
+    seed: int,
 ) -> dict[str, Any]:
-    """Cross-validates a classifier of each signal, and a late fusion that learns their weights."""
+    """Cross-validates a classifier of each signal, and a late fusion that learns their weights.
+
+    The timed sound is also fused with `network_nats`, the held-out scores of the ECG's network.
+    """
     rows = []
     for record in tqdm(records, "Timing the sound", unit="record", mininterval=2):
         recording = record.read()
@@ -108,17 +117,26 @@ def timed_sound_metrics(
         stack_method="decision_function",
         cv=_INNER_FOLDS,
     )
-    splits = StratifiedKFold(folds, shuffle=True, random_state=0)
     scores = {
         name: cross_val_predict(each, table, truths, cv=splits, method="decision_function")
         for name, each in (("sound", sound), ("ecg", ecg), ("both", both))
     }
+    scores["ecg_network"] = network_nats
+    pairs = np.stack((scores["sound"], network_nats), 1)
+    scores["sound_and_ecg_network"] = cross_val_predict(
+        LogisticRegression(), pairs, truths, cv=splits, method="decision_function"
+    )
     right = {name: (each > 0) == truths for name, each in scores.items()}
     draws = np.random.default_rng(seed).integers(len(truths), size=(_RESAMPLES, len(truths)))
-    gains = (1.0 * right["both"] - right["ecg"])[draws].mean(1)
-    low, high = np.percentile(gains, (2.5, 97.5)).tolist()
+
+    def gain(fused: str, alone: str) -> dict[str, float]:
+        gains = (1.0 * right[fused] - right[alone])[draws].mean(1)
+        low, high = np.percentile(gains, (2.5, 97.5)).tolist()
+        return {"low": low, "high": high}
+
     return {
         "accuracy": {name: float(each.mean()) for name, each in right.items()},
         "auroc": {name: float(roc_auc_score(truths, each)) for name, each in scores.items()},
-        "accuracy_gained_by_the_sound": {"low": low, "high": high},
+        "accuracy_gained_by_the_sound": gain("both", "ecg"),
+        "accuracy_gained_over_the_network": gain("sound_and_ecg_network", "ecg_network"),
     }

@@ -1,6 +1,7 @@
 """Trains the experimental sound-plus-ECG model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import keras
 import numpy as np
@@ -24,12 +25,14 @@ _BATCH = 64
 _PCG_DROPOUT_SHARE = 0.3
 
 
-def train_fusion(records: Sequence[PairedRecord], seed: int) -> bytes:
+def train_fusion(records: Sequence[PairedRecord], seed: int, steps: int | None = None) -> bytes:
     check_has_both_kinds(records, 1)
-    return fit_fusion(make_beats(records, seed), "both", seed)
+    return fit_fusion(make_beats(records, seed), "both", seed, steps)
 
 
-def fit_fusion(records: Sequence[AverageBeats], inputs: str, seed: int) -> bytes:
+def fit_fusion(
+    records: Sequence[AverageBeats], inputs: str, seed: int, steps: int | None = None
+) -> bytes:
     pairs = [(beat, r.is_abnormal) for r in records for beat in r.cropped[inputs]]
     if not pairs:
         raise StethoError("None of these records has a usable ECG. Add some that do.")
@@ -38,8 +41,9 @@ def fit_fusion(records: Sequence[AverageBeats], inputs: str, seed: int) -> bytes
     keras.utils.set_random_seed(seed)
     rng = np.random.default_rng(seed)
     network = build_network(_CONFIG.channels, _CONFIG.dilations, beats.shape[1:], 1)
-    step = make_step(network, _CONFIG, _loss)
-    for _ in range(_CONFIG.steps):
+    config = replace(_CONFIG, steps=steps or _CONFIG.steps)
+    step = make_step(network, config, _loss)
+    for _ in range(config.steps):
         chosen = rng.integers(len(beats), size=_BATCH)
         given = (beats[chosen] - float(FLOOR_BYTE)) * FEATURE_SCALE
         given[..., :BANDS] += rng.normal(0, 0.15, (_BATCH, 1, BANDS))
