@@ -83,7 +83,7 @@ board.show(*site_screens.saving())
 for found in [finding("unclear", None, 108, reason, usable_percent=0) for reason in reasons] + [
     finding("absent", premature_wide_beats=28),
     finding("absent", rate=38),
-    finding("present", "both", 144, **fibrillation),
+    finding("present", "both", 144),
     finding("present", "diastolic", 144, heart_rate_bpm=288, rates_disagree=True),
 ]:
     site_screens.result(whole, take_of("PV", found), found)

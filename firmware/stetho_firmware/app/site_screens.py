@@ -81,12 +81,13 @@ def advice(reason: "str | None") -> str:
 
 
 def _notes(record: "ExamRecord", take: "Take", finding: "Finding") -> "list[str]":
-    """One line each, most important first."""
+    """One line each, most important first.
+
+    Fibrillation waits for the exam's result, as one take of a healthy child can look like it.
+    """
     ecg, notes = finding.get("ecg"), [labels.phase(take["phase"])]
     if not ecg or not ecg["usable_percent"]:
         notes.append(_("Wet the electrodes") if board.ecg_steps_per_mv() else "")
-    elif ecg.get("af_suspected"):
-        notes.append(labels.reason(exam_rule.FIBRILLATION, None))
     if ecg and (ecg["rates_disagree"] or len(take["rates_bpm"]) > 1):
         notes.append(_("ECG {}, sound {}").format(ecg["heart_rate_bpm"], ecg["sound_rate_bpm"]))
     rate_flag, rate_bpm = exam_rule.judge_rates([take["rates_bpm"]], record["age_band"])

@@ -20,6 +20,10 @@ _PEAK_SPREAD = 1.5
 _SMOOTHING = np.exp(-0.5 * ((_RATES[:, None] - _RATES) / _PEAK_SPREAD) ** 2)
 # The peak must hold this much more of the power than any other, over a minute.
 _LEAST_LEAD = 0.08
+# Movement has rhythms of its own. It shows as a baseline that jumps from beat to beat by more than
+# this share of the QRS complex.
+_MOST_BASELINE_JUMP = 0.06
+_MOST_ECTOPIC_SHARE = 0.1  # an early beat after every two others would read as one breath
 _DRIFT_S = 2.5
 _NUDGE_S = 0.002
 # A beat is sampled every 8 ms, from before its QRS complex to the end of its T wave.
@@ -30,7 +34,9 @@ _LEAST_AGREEING_TAKES = 3
 _AGREE_WITHIN = 1.5
 
 
-def breathing_rate(ecg: AdcCodes, peaks_s: Sequence[float]) -> tuple[float | None, float | None]:
+def breathing_rate(
+    ecg: AdcCodes, peaks_s: Sequence[float], ectopic_s: Sequence[float] = ()
+) -> tuple[float | None, float | None]:
     """Returns the breaths a minute if that is clear, and the best guess whether it is or not.
 
     `ecg` is at the device's rate. A long one gives the median of its clear minutes, if they are
@@ -43,7 +49,8 @@ def breathing_rate(ecg: AdcCodes, peaks_s: Sequence[float]) -> tuple[float | Non
     count = max(1, round(np.ptp(times_s) / _WINDOW_S))
     bounds_s = np.linspace(times_s[0], times_s[-1], count + 1)[1:-1]
     minutes = np.split(times_s, np.searchsorted(times_s, bounds_s))
-    found = [estimate for minute_s in minutes if (estimate := _estimate(ecg, minute_s))]
+    steady = [m for m in minutes if np.isin(m, ectopic_s).sum() <= _MOST_ECTOPIC_SHARE * len(m)]
+    found = [estimate for minute_s in steady if (estimate := _estimate(ecg, minute_s))]
     clear = [rate for rate, is_clear in found if is_clear]
     guess = _median(clear or [rate for rate, _ in found])
     return guess if 2 * len(clear) >= count else None, guess
@@ -74,7 +81,8 @@ def _estimate(ecg: AdcCodes, times_s: Floats) -> tuple[float, bool] | None:
     fastest = 30 / rr_s
     if heard_s < _LEAST_FOR_A_GUESS_S or fastest < 2 * _RATES[0]:
         return None
-    shares = _spectra(*_modulations(ecg, times_s, rr_s), fastest)
+    usual_s, measures = _modulations(ecg, times_s, rr_s)
+    shares = _spectra(usual_s, measures, fastest)
     smooth = _SMOOTHING @ shares
     weights = smooth.max(0) / (smooth.max(0).sum() + 1e-12)  # a sharp spectrum counts more
     fused, power = smooth @ weights, shares @ weights
@@ -86,11 +94,17 @@ def _estimate(ecg: AdcCodes, times_s: Floats) -> tuple[float, bool] | None:
     lead = fused.max() - fused[apart > 3 * _PEAK_SPREAD + 1].max()
     # Chance peaks grow as the recording shortens. A peak at either limit may belong beyond it.
     is_clear = heard_s >= LEAST_S and lead >= _LEAST_LEAD * np.sqrt(max(1, _WINDOW_S / heard_s))
+    baseline, size = measures.T[:2]
+    is_still = np.median(np.abs(np.diff(baseline))) <= _MOST_BASELINE_JUMP * np.median(size)
+    is_clear = is_clear and is_still
     return rate, bool(is_clear and _RATES[0] + 1 < rate < min(_RATES[-1], fastest) - 1)
 
 
 def _modulations(ecg: AdcCodes, times_s: Floats, rr_s: float) -> tuple[Floats, Floats]:
-    """Returns the times of the beats of the usual shape, and ten measures of each."""
+    """Returns the times of the beats of the usual shape, and ten measures of each.
+
+    The first two are its baseline and the size of its QRS complex.
+    """
     times_s = _aligned(ecg, times_s)
     beats = _sampled(ecg, times_s)
     qrs, baseline = beats[:, _QRS], beats[:, _BASELINE].mean(1)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from stetho.io.readers.recording import Flaw
-from stetho.screening.ecg_findings import exam_breaths_per_minute
+from stetho.screening.ecg_findings import exam_breaths_per_minute, has_episode
 from stetho.screening.exams import Exam, RecordingFile
 from stetho.screening.results import UNREADABLE, Action, ExamResult, RecordingResult
 from stetho_firmware.analysis import exam_rule
@@ -51,6 +51,9 @@ def exam_result(exam: Exam, results: Sequence[RecordingResult]) -> ExamResult:
     takes += missing
 
     on_host = exam_rule.conclude(takes, age_band, finished is not False)
+    if any(has_episode(each) for each in recordings if not each.withdrawn):
+        found = {*on_host["refer"], exam_rule.FIBRILLATION}
+        on_host["refer"] = [reason for reason in _REASONS_IN_ORDER if reason in found]
     conclusion = _with_the_record(on_host, record) if record else on_host
     murmur, reasons = conclusion["murmur"], conclusion["refer"]
     heard = {r.site for r in recordings if not r.withdrawn and r.reason_code != UNREADABLE}
@@ -133,9 +136,6 @@ def _take(result: RecordingResult, on_device: Take | None, is_damaged: bool) -> 
     if ecg and ecg.af_score is not None:
         af_millinats = round(1000 * ecg.af_score)
     rates = (ecg.heart_rate_bpm, ecg.sound_rate_bpm) if ecg else (None, None)
-    # In a long recording an episode counts, however short a part of the whole it is.
-    if ecg and ecg.af_episodes and not on_device:
-        af_millinats = max(af_millinats or 0, 1)
     return {
         "site": result.site,
         "murmur": None if is_damaged and murmur != PRESENT else murmur,

@@ -30,7 +30,8 @@ def ecg_result(analysis: Analysis, codes: AdcCodes | None) -> EcgResult | None:
     classes = [beat_class for kind, _, beat_class in analysis.events if kind == R_PEAK]
     af_millinats, abnormal = found["af_millinats"], found["abnormal_millinats"]
     episodes = None if af_millinats is None else _episodes(analysis, peaks_s, af_millinats > 0)
-    breaths, guess = breathing_rate(codes, peaks_s)
+    ectopic_s = [s for s, kind in zip(peaks_s, classes, strict=True) if kind != layout.NORMAL]
+    breaths, guess = breathing_rate(codes, peaks_s, ectopic_s)
     return EcgResult(
         usable=True,
         heart_rate_bpm=found["heart_rate_bpm"],
@@ -58,9 +59,19 @@ def exam_breaths_per_minute(recordings: Sequence[RecordingResult]) -> float | No
     return exam_breathing_rate(ecg.breaths_guess for ecg in ecgs)
 
 
+def has_episode(recording: RecordingResult) -> bool:
+    """Whether a long recording has an episode. That refers, whatever the exam's others show."""
+    ecg, peaks_s = recording.ecg, recording.r_peaks
+    return bool(ecg and ecg.af_episodes and peaks_s and _is_long(peaks_s))
+
+
+def _is_long(peaks_s: Sequence[float]) -> bool:
+    return peaks_s[-1] - peaks_s[0] > _LONGEST_WHOLE_S
+
+
 def _episodes(analysis: Analysis, peaks_s: tuple[float, ...], as_a_whole: bool) -> Spans:
     whole = ((peaks_s[0], peaks_s[-1]),) if as_a_whole else ()
-    if peaks_s[-1] - peaks_s[0] <= _LONGEST_WHOLE_S:
+    if not _is_long(peaks_s):
         return whole
     evidence = [scores for kind, *scores in analysis.events if kind == summary.AF_EVIDENCE]
     steps = np.transpose(evidence) - layout.ZERO_BYTE

@@ -87,6 +87,9 @@ def _exam_notes(exam: ExamResult) -> list[str]:
     notes = [f"{heading}: {', '.join(items)}" for heading, items in lists.items() if items]
     if exam.murmur == "present" and all(r.murmur != "present" for r in exam.recordings):
         notes.append("The murmur was heard by the device.")
+    suspected = any(r.ecg and r.ecg.af_suspected and not r.withdrawn for r in exam.recordings)
+    if suspected and exam_rule.FIBRILLATION not in exam.refer_reasons:
+        notes.append("Taken together, the ECGs do not suggest fibrillation.")
     return notes
 
 

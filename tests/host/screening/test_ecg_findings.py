@@ -1,10 +1,13 @@
 """Fibrillation, beat classes, extreme rates and breathing, as `screen` reports them."""
 
+import csv
+
 import numpy as np
 import pytest
 from scipy import signal
 
 import stetho
+from stetho.cli import main
 from stetho.datasets import ecg_sets
 from stetho.dsp.breathing import exam_breathing_rate
 from stetho.dsp.conditioning import to_adc_codes
@@ -12,8 +15,9 @@ from stetho.dsp.episodes import find_episodes
 from stetho.engines.host import HostEngine
 from stetho.engines.numpy.network import NumpyNetwork
 from stetho.evaluation.ecg.examiner import Examiner
-from stetho.io.readers import Hints, read_ecg
+from stetho.io.readers import Hints, read_ecg, read_recording
 from stetho.models.files import shipped_ecg_models, shipped_model
+from stetho.review.plots import plots_of
 from stetho.screening.table import format_table
 from stetho.simulator.synthetic import Patient, record
 from stetho.training.ecg.examples import found_rows, logits_of
@@ -42,6 +46,21 @@ def test_rates_from_30_to_300(screen, rate_bpm, has_p):
     assert not ecg.af_suspected
 
 
+@pytest.mark.parametrize(("rate_bpm", "gap_s"), [(70, 2), (70, 5), (240, 1.5), (240, 4)])
+def test_a_dropout_is_not_a_slow_heart(screen, tmp_path, rate_bpm, gap_s):
+    codes, gap = drawn_ecg(steady_s(rate_bpm)), slice(2150, 2150 + int(500 * gap_s))
+    codes[gap] = codes[gap.start]
+    in_a_file = stetho.screen(saved(tmp_path / "gap.csv", codes), rate_hz=500)
+    for ecg in (screen(codes), in_a_file.exams[0].recordings[0].ecg):
+        assert ecg.heart_rate_bpm == pytest.approx(rate_bpm, rel=0.03)
+        assert (ecg.irregular_rhythm, set(ecg.beat_classes)) == (False, {"N"})
+
+
+def test_a_pause_of_the_heart_does_slow_its_rate(screen):
+    beats_s = [at_s for at_s in steady_s(75) if not 5 < at_s < 9]
+    assert screen(drawn_ecg(beats_s)).heart_rate_bpm == 54
+
+
 def test_a_rate_that_the_sound_halves_is_shown_and_raises_the_flag():
     pcg = to_adc_codes(record(Patient("test", 140)).pcg)
     finding = HostEngine(shipped_model()).analyse(pcg, drawn_ecg(steady_s(280))).finding
@@ -49,6 +68,19 @@ def test_a_rate_that_the_sound_halves_is_shown_and_raises_the_flag():
     assert (finding["heart_rate_bpm"], *rates) == pytest.approx((140, 280, 140), abs=2)
     take = exam_rule.take_of("AV", finding)
     assert exam_rule.conclude([take], "0", True)["refer"] == ["fast"]
+
+
+def test_both_rates_are_exported_and_no_qrs_is_paired_with_a_sound(tmp_path):
+    pcg, ecg = record(Patient("test", 140)).pcg, drawn_ecg(steady_s(280)).repeat(4)
+    path = tmp_path / "infant.csv"
+    np.savetxt(path, np.stack((pcg, ecg), 1), delimiter=",", header="pcg,ecg", comments="")
+    assert main(["export", str(path), "--rate", "2000", "-o", str(tmp_path / "out")]) == 0
+    (row,) = csv.DictReader((tmp_path / "out" / "results.csv").read_text("utf-8").splitlines())
+    assert (row["ecg_heart_rate_bpm"], row["sound_rate_bpm"]) == ("280", "140")
+    assert "280 bpm, but the sound 140" in (tmp_path / "out" / "infant.hea").read_text()
+    (result,) = stetho.screen(path, rate_hz=2000).exams[0].recordings
+    plots = plots_of(read_recording(path, Hints(rate_hz=2000)), result)
+    assert [interval["name"] for interval in plots["intervals"]] == ["S1 to S2"]
 
 
 def test_only_a_twofold_difference_flags_both_rates():
@@ -111,6 +143,17 @@ def test_an_episode_has_its_onset_and_end(tmp_path):
     assert "possible atrial fibrillation (" in format_table(result)
 
 
+def test_clear_recordings_outweigh_one_odd_take_but_not_an_episode(tmp_path):
+    for site in ("AV", "PV", "TV"):
+        saved(tmp_path / f"1_{site}.csv", drawn_ecg(steady_s(75)))
+    saved(tmp_path / "1_MV.csv", drawn_ecg(fibrillating_s(), has_p=False))
+    result = stetho.screen(tmp_path, rate_hz=500)
+    assert result.exams[0].refer_reasons == ()
+    assert "Taken together, the ECGs do not suggest fibrillation." in format_table(result)
+    saved(tmp_path / "1_MV.csv", drawn_ecg(fibrillating_s(60), 60, has_p=False))
+    assert stetho.screen(tmp_path, rate_hz=500).exams[0].refer_reasons == ("fibrillation",)
+
+
 def test_each_stage_can_veto_an_episode_and_a_long_gap_ends_one():
     times_s, yes, no = list(range(100)), [3] * 100, [-5] * 100
     assert find_episodes(times_s, yes, yes) == [(0, 99)]
@@ -139,6 +182,17 @@ def test_breathing_needs_length(screen, heart_bpm, breaths):
 def test_breathing_is_withheld_where_nothing_shows_it(screen):
     for rate_bpm in (53, 67, 91):
         assert screen(drawn_ecg(steady_s(rate_bpm, 60), 60)).breaths_per_minute is None
+
+
+def test_trigeminy_is_not_taken_for_breathing(screen):
+    ecg = screen(drawn_ecg(np.cumsum([0.8, 0.5, 0.95] * 26), 60))
+    assert (ecg.breaths_per_minute, ecg.breaths_guess) == (None, None)
+
+
+def test_movement_is_not_taken_for_breathing(screen):
+    codes = drawn_ecg(steady_s(75, 60), 60, breaths_per_minute=16)
+    rocking = 100 * np.sin(2 * np.pi * 29 / 60 * np.arange(len(codes)) / 500)
+    assert screen((codes + rocking).astype(np.uint16)).breaths_per_minute is None
 
 
 def test_an_exams_takes_give_breathing_only_if_they_agree(tmp_path):

@@ -7,8 +7,13 @@ import sys
 import pytest
 
 import stetho
+from stetho.build import bundle
+from stetho.build.flash_layout import image_holding
 from stetho.cli import main
+from stetho.engines.host import HostEngine
+from stetho.io.readers import read_recording
 from stetho.io.readers.stetho_file import intact_blocks
+from stetho.models.files import models_with
 from stetho.simulator.device import ASLEEP
 from stetho.simulator.examiner import HOME, begin_exam, examine, examine_site
 from stetho.simulator.world import Signals
@@ -144,6 +149,30 @@ def test_possible_fibrillation_is_referred_though_no_murmur_is_heard(switch_on, 
     pull(device, tmp_path / "pulled")
     (exam,) = stetho.screen(tmp_path / "pulled").exams
     assert (exam.action, exam.refer_reasons) == ("refer", ("fibrillation",))
+
+
+def test_one_odd_take_among_clear_ones_is_never_shown_as_fibrillation(switch_on, tmp_path):
+    device = switch_on()
+    odd = patient_at("AV", has_uneven_rhythm=True, heart_rate_bpm=75)
+    assert "NO REFERRAL" in examine(device, odd | patient_at("PV", "TV")).caption
+    assert not any("fibrillation" in panel.caption for panel in device.panels)
+    pull(device, tmp_path / "pulled")
+    (exam,) = stetho.screen(tmp_path / "pulled").exams
+    assert [r.site for r in exam.recordings if r.ecg.af_suspected] == ["AV"]
+
+
+def test_only_a_fusion_model_of_ones_own_runs_in_the_exam(switch_on, tmp_path):
+    own = models_with(REPOSITORY / "tests" / "fixtures" / "release-0.1.0" / "fusion.tflite")
+    flash = bytes(image_holding(bundle.device_files(bundle.PC_ARCHITECTURE, own), 4))
+    scores = []
+    for device in (switch_on(), switch_on(flash)):
+        assert "NO REFERRAL" in examine(device, {"AV": CLEAR}).caption
+        (content,) = recordings_in(device.flash).values()
+        (tmp_path / "take.stetho").write_bytes(content)
+        take = read_recording(tmp_path / "take.stetho")
+        scores.append(take.stored.result["ecg"]["abnormal_millinats"])
+    on_host = HostEngine(own.murmur, own.fusion).analyse(take.pcg, take.ecg_codes).finding
+    assert scores == [None, on_host["ecg"]["abnormal_millinats"]] and scores[1] is not None
 
 
 def test_the_age_band_decides_the_rate_flag_and_is_offered_again(switch_on, tmp_path):

@@ -56,6 +56,9 @@ def remarks_on(exam: ExamResult, result: RecordingResult, is_synthetic: bool) ->
         result.systole_only and "The model listens only in systole.",
         result.withdrawn and "This take was withdrawn.",
         ecg and ecg.af_suspected and f"Note: {FIBRILLATION}.",
+        ecg
+        and ecg.rates_disagree
+        and f"The ECG gives {ecg.heart_rate_bpm} bpm, but the sound {ecg.sound_rate_bpm}.",
         breaths and f"Breaths a minute: {breaths:g} (untested in children).",
         f"Murmur in its exam: {', '.join([exam.murmur, *map(str, filter(None, details))])}.",
     ]

@@ -48,6 +48,8 @@ def row_of(
             f"{signal}_{key}": used and getattr(used, key)
             for key in ("channel", "rate_hz", "unit")
         }
+    row["ecg_heart_rate_bpm"] = ecg and ecg.heart_rate_bpm
+    row["sound_rate_bpm"] = ecg and ecg.sound_rate_bpm
     return {key: "; ".join(v) if isinstance(v, tuple) else v for key, v in row.items()}
 
 

@@ -68,6 +68,8 @@ def findings(case: Case) -> Iterator[str]:
     if case.result.rate_flag:
         yield _rate_reason(case) + "."
     if "irregular" in brief.notes and "fibrillation" not in brief.reasons:
+        if any(take.result.ecg and take.result.ecg.af_suspected for take in case.takes):
+            yield _("Taken together, the ECGs do not suggest fibrillation.")
         yield _irregular_note()
     if breaths := case.result.breaths_per_minute:
         rate = _("%(rate)s a minute; untested in children", rate=round(breaths))
