@@ -38,7 +38,7 @@ def through_device_channel(
 def quantise(steps: Floats) -> AdcCodes:
     """Round a signal, given in ADC steps about zero, and clip it as the ADC would."""
     codes = np.rint(steps) + ADC_MIDDLE
-    return np.clip(codes, 0, ADC_MAX, out=codes).astype(np.uint16)
+    return codes.clip(0.0, float(ADC_MAX), out=codes).astype(np.uint16)
 
 
 def to_adc_codes(pcg: Floats) -> AdcCodes:

@@ -7,6 +7,7 @@ import numpy as np
 
 from stetho.arrays import Ints
 from stetho_firmware.analysis.pcg import emissions
+from stetho_firmware.analysis.pcg.outputs import S1, S2
 from stetho_firmware.analysis.shannon import DECIMATION, POINTS_PER_FRAME
 
 _TRIANGLE_HALVES = np.array(((1, 2, 3, 4, 5), (4, 3, 2, 1, 0)), np.float32)
@@ -17,7 +18,7 @@ def band_pass_levels(samples: Any, points: int, baseline_points: int, levels: An
     rising, falling = _TRIANGLE_HALVES @ codes.T.astype(np.float32)  # exact, being under 2^24
     smooth = (rising[:-1] + falling[1:]).astype(np.int32)
     half = baseline_points // 2
-    held = smooth.take(np.arange(-half, points + half), mode="clip")
+    held = np.concatenate((smooth[:1].repeat(half), smooth, smooth[-1:].repeat(half + 1)))
     running = np.concatenate(([0], held.cumsum()))
     totals = running[baseline_points:] - running[:-baseline_points]
     sizes = np.abs(baseline_points * held[half : half + points] - totals)
@@ -25,22 +26,20 @@ def band_pass_levels(samples: Any, points: int, baseline_points: int, levels: An
 
 
 def log_levels(sizes: Ints) -> Ints:
-    shifts = np.maximum(np.frexp(sizes)[1] - 4, 0)
-    return 8 * shifts + (sizes >> shifts)
+    """From 8 up, a level is the top bits of the size as a float: its octave and three more."""
+    top_bits = sizes.astype(np.float64).view(np.int64) >> 49
+    return np.where(sizes < 8, sizes, top_bits - 8 * (1023 + 2))
 
 
 def root_energy(
     levels: Any, frames: int, hop: int, peak_level: int, table: Any, envelope: Any
 ) -> None:
-    energies = np.append(np.frombuffer(table, np.uint16), 0)
-    below = peak_level - np.frombuffer(
-        levels, np.uint8, (frames - 1) * hop + POINTS_PER_FRAME
-    ).astype(int)
-    sums = np.convolve(energies.take(below, mode="clip"), np.ones(POINTS_PER_FRAME, int), "valid")[
-        ::hop
-    ]
-    roots = np.pad(np.sqrt(sums).astype(int), 1, "edge")
-    np.frombuffer(envelope, np.uint8, frames)[:] = np.convolve(roots, (3, 10, 3), "valid") >> 4
+    energies = np.array([*table, 0], np.float64).take(peak_level - np.arange(256), mode="clip")
+    points = np.frombuffer(levels, np.uint8, (frames - 1) * hop + POINTS_PER_FRAME)
+    sums = np.correlate(energies.take(points), np.ones(POINTS_PER_FRAME))[::hop]
+    roots = np.sqrt(sums).astype(int).take(np.arange(-1, frames + 1), mode="clip")
+    smooth = 3 * (roots[:-2] + roots[2:]) + 10 * roots[1:-1]
+    np.frombuffer(envelope, np.uint8, frames)[:] = smooth >> 4
 
 
 def lagged_product(series: Any, count: int, mean: int, lag: int) -> int:
@@ -56,13 +55,13 @@ def _autocovariance(series: bytes, mean: int, longest_lag: int) -> list[int]:
 
 
 def largest_byte(series: Any, count: int) -> int:
-    return int(np.frombuffer(series, np.uint8, count).max(initial=0))
+    return int(np.maximum.reduce(np.frombuffer(series, np.uint8, count), initial=0))
 
 
 def envelope_costs(costs: Any, envelope: Any, frames: int, mean: int) -> None:
     energies = np.frombuffer(envelope, np.uint8, frames).astype(int)
     loudness = (energies - mean) * emissions.COST_PER_ENVELOPE_STEP_Q6 >> 6
     held = loudness.clip(-emissions.QUIET_LIMIT, emissions.LOUD_LIMIT)
-    pairs = np.frombuffer(costs, np.uint8, 4 * frames).reshape(frames, 2, 2)
-    pairs[:, :, 0] = emissions.NEUTRAL_COST - held[:, None]  # S1 and S2
-    pairs[:, :, 1] = emissions.NEUTRAL_COST
+    by_state = np.frombuffer(costs, np.uint8, 4 * frames)
+    by_state[:] = emissions.NEUTRAL_COST
+    by_state[S1::4] = by_state[S2::4] = emissions.NEUTRAL_COST - held

@@ -67,12 +67,14 @@ class _Convolution:
 
     def apply(self, values: Ints) -> Ints:
         layer, frames = self._layer, values.shape[1]
-        columns = np.zeros((layer.taps, layer.input_channels, frames), self._weights.dtype)
-        for tap in range(layer.taps):  # im2col; the zeros that remain are SAME padding
-            ahead = tap * layer.dilation - layer.reach_frames
+        # im2col; the zeros are SAME padding.
+        columns = np.empty((layer.taps, layer.input_channels, frames), self._weights.dtype)
+        for tap, column in enumerate(columns):
+            ahead = max(-frames, min(frames, tap * layer.dilation - layer.reach_frames))
             first, end = max(-ahead, 0), min(frames - ahead, frames)
-            if first < end:
-                columns[tap, :, first:end] = values[:, first + ahead : end + ahead]
+            column[:, first:end] = values[:, first + ahead : end + ahead]
+            if ahead:
+                column[:, slice(end, None) if ahead > 0 else slice(first)] = 0
         exact = self._weights @ columns.reshape(-1, frames)
         # Processors convert to 32 bits many at a time, but to 64 bits one by one.
         sums = (exact.astype(np.int32) if exact.dtype == np.float32 else exact).astype(np.int64)

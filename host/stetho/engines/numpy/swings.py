@@ -8,9 +8,10 @@ from stetho_firmware.rates import FRAME_SAMPLES
 
 
 def frame_swings(samples: Any, frames: int, lows: Any, highs: Any) -> None:
-    codes = np.frombuffer(samples, np.uint16, frames * FRAME_SAMPLES).reshape(-1, FRAME_SAMPLES)
-    np.frombuffer(lows, np.uint16, frames)[:] = codes.min(axis=1)
-    np.frombuffer(highs, np.uint16, frames)[:] = codes.max(axis=1)
+    codes = np.frombuffer(samples, np.uint16, frames * FRAME_SAMPLES)
+    starts = np.arange(0, len(codes), FRAME_SAMPLES)
+    np.frombuffer(lows, np.uint16, frames)[:] = np.minimum.reduceat(codes, starts)
+    np.frombuffer(highs, np.uint16, frames)[:] = np.maximum.reduceat(codes, starts)
 
 
 def count_swings(
@@ -20,4 +21,4 @@ def count_swings(
     is_loud = highest - lowest >= loud
     is_clipped = is_loud & ((lowest <= bottom) | (highest >= top))
     for at, frames_found in enumerate((highest == lowest, is_loud, is_clipped)):
-        counts[at] += int(frames_found.sum())
+        counts[at] += np.count_nonzero(frames_found)

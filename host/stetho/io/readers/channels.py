@@ -86,11 +86,15 @@ class Source:
         for block in self.blocks():
             rows = np.array(block.T, np.float64, order="C")
             valid = np.abs(rows) < LARGEST_VALUE
-            rows[~valid] = 0
+            counted = True if valid.all() else valid  # a mask makes each step much slower
+            if counted is valid:
+                rows[~valid] = 0
             frames += len(block)
-            totals += np.stack([valid.sum(axis=1), rows.sum(axis=1), np.square(rows).sum(axis=1)])
-            lows = np.minimum(lows, rows.min(axis=1, where=valid, initial=np.inf))
-            highs = np.maximum(highs, rows.max(axis=1, where=valid, initial=-np.inf))
+            totals += np.array(
+                [list(map(np.count_nonzero, valid)), rows.sum(axis=1), np.square(rows).sum(axis=1)]
+            )
+            lows = np.minimum(lows, rows.min(axis=1, where=counted, initial=np.inf))
+            highs = np.maximum(highs, rows.max(axis=1, where=counted, initial=-np.inf))
         counts, sums, squares = np.asarray(totals)
         means = sums / np.maximum(counts, 1)
         variances = (squares - means * sums) / frames

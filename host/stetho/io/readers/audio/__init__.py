@@ -124,7 +124,7 @@ def _has_another_format(path: Path, start: int, head: bytes, container: Containe
     size = path.stat().st_size
     if head.startswith(b"RIFF") and int.from_bytes(head[4:8], "little") + 8 == size:
         return False
-    if any(len(split_at(path, start, join)) > 1 for join in signatures.joins_of_others(container)):
+    if len(split_at(path, start, *signatures.joins_of_others(container))) > 1:
         return True
     with path.open("rb") as file:
         file.seek(max(size - _HEAD_BYTES, start))

@@ -21,17 +21,19 @@ class Part:
     track: int = 0
 
 
-def split_at(path: Path, start: int, join: bytes | None) -> list[Part]:
-    """Cuts the file, from `start` on, wherever the pattern `join` is found."""
+def split_at(path: Path, start: int, *joins: bytes | None) -> list[Part]:
+    """Cuts the file, from `start` on, wherever one of the patterns `joins` is found."""
     size = path.stat().st_size
     starts = {start}
-    if join:
-        pattern = re.compile(join, re.DOTALL)
+    if patterns := [re.compile(join, re.DOTALL) for join in joins if join]:
         with path.open("rb") as file:
             for at in range(start, size, _CHUNK_BYTES):
                 file.seek(at)
                 chunk = file.read(min(_CHUNK_BYTES + _OVERLAP_BYTES, size - at))
-                starts.update(at + match.start() for match in pattern.finditer(chunk))
+                for (
+                    pattern
+                ) in patterns:  # each finds its first bytes faster than one joint pattern
+                    starts.update(at + match.start() for match in pattern.finditer(chunk))
                 if len(starts) > MOST_PARTS:
                     break
     return [Part(*span) for span in pairwise([*sorted(starts), size])]
