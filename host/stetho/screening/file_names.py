@@ -41,7 +41,8 @@ _TAKE = re.compile(
     r"\d+|[a-z]|take|rec|recording|rep|repeat|retake|redo|try|again|bis|new|old|final|second"
     r"|pcg|ecg|ekg|sound|audio|edit|edited|trimmed|filtered|converted|nd|rd|st|th"
 )
-_DISEASE = re.compile(r"e?stenos\w*|regurg\w*|insuf\w*|prolaps\w*|sclerosis|block|dissection")
+DISEASE = re.compile(r"e?stenos\w*|regurg\w*|insuf\w*|prolaps\w*|sclerosis|block|dissection")
+DATE = re.compile(r"(?<!\d)(?:20\d\d\D?[01]\d\D?[0-3]\d|\d\d\D\d\d\D20\d\d)(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -97,7 +98,7 @@ def parse_name(path: Path) -> FileName:
         ):
             first = joined.count(" ", 0, earlier.start())
     before, after = words[:first], words[end:]
-    if after and _DISEASE.fullmatch(after[0][0]):  # "aortic stenosis" is no site
+    if after and DISEASE.fullmatch(after[0][0]):  # "aortic stenosis" is no site
         return FileName(path, stem, text, is_copy=text != stem)
     take = [word for word, _, _ in after]
     while before and (_DETAIL if len(before) > 1 else _PLACE).fullmatch(before[-1][0]):

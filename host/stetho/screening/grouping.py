@@ -8,7 +8,9 @@ from dataclasses import dataclass, field, replace
 from itertools import permutations
 from pathlib import Path
 
+from stetho.screening import namesakes
 from stetho.screening.file_names import (
+    DATE,
     POSTURE,
     SITE_BY_INITIAL,
     FileName,
@@ -20,8 +22,8 @@ from stetho.screening.file_names import (
 )
 
 _MOST_IN_DOUBT = 8  # more files than this that look alike are a series, and not one exam
+_MOST_PLACES = 24  # but this many may be one, if their names say where each was recorded
 _MOST_TAKES = 4  # of one site, under numbers that could be people's
-_DATE = re.compile(r"20\d\d\D?[01]\d\D?[0-3]\d|\d\d\D\d\d\D20\d\d")
 _INITIAL = re.compile(r"(?:(.+?)[\s_-]+)?([aptm])(?:[\s_-]*(\d+))?", re.IGNORECASE)
 _LANDMARK = re.compile(r"([RL][UL]SB|[RL]C)$", re.IGNORECASE)
 
@@ -105,7 +107,7 @@ def _by_remark(folder: Path, names: list[FileName]) -> Iterator[Group]:
     plain = by_remark.pop((), [])
     sites = [name.site for name in names]
     are_remarks = bool(plain) or len(set(sites)) == len(sites)
-    are_remarks &= not _DATE.fullmatch(names[0].id)
+    are_remarks &= not DATE.fullmatch(names[0].id)
     for remarked in by_remark.values():
         if are_remarks and len({name.site for name in remarked}) == 1:
             plain += remarked
@@ -151,12 +153,22 @@ def _note_doubts(groups: list[Group]) -> None:
             alike[folder] = neighbours
         for members in _counted_or_timed(neighbours):
             alike[members[0], len(members)] = members
-    for members in alike.values():
-        for one, other in permutations(members if len(members) <= _MOST_IN_DOUBT else (), 2):
+    doubts = [members for members in alike.values() if len(members) <= _MOST_IN_DOUBT]
+    doubts += [members for neighbours in by_folder.values() for members in _namesakes(neighbours)]
+    for members in doubts:
+        for one, other in permutations(members, 2):
             # The same id in two folders is two visits, unless their sites complete each other.
             if one.folder == other.folder or one.sites.isdisjoint(other.sites):
                 label = _label(other, one)
                 one.maybe_same_as += [label] * (label not in one.maybe_same_as)
+
+
+def _namesakes(groups: list[Group]) -> Iterator[list[Group]]:
+    unsited = [group for group in groups if not group.sites]
+    for among, find in ((groups, namesakes.by_place_words), (unsited, namesakes.by_first_words)):
+        for found in find([group.names[0].id for group in among]):
+            if len(found) <= _MOST_PLACES:
+                yield [among[at] for at in found]
 
 
 def _likenesses(group: Group, heads: set[str]) -> Iterator[Hashable]:
@@ -169,13 +181,16 @@ def _likenesses(group: Group, heads: set[str]) -> Iterator[Hashable]:
     for count in range(1, len(parts)):
         start = _loosely(" ".join(parts[:count]))
         is_numbered = count == len(parts) - 1 and re.search(r"\d", start)
-        if start in heads or (is_numbered and not group.sites):
+        is_day_and_name = DATE.fullmatch(" ".join(parts[:count])) and parts[count].isalpha()
+        if start in heads or (is_numbered and not group.sites and not is_day_and_name):
             yield group.folder, start
     if group.sites:
         yield "in any folder", _loosely(name.id)
     elif (of_folder := parse_name(group.folder)).site:  # a folder for each site
         yield group.folder.parent, of_folder.id, _loosely(name.id)
         yield group.folder.parent, of_folder.id
+    elif namesakes.is_a_place(group.folder.name):
+        yield group.folder.parent, "by place", _loosely(name.id)
 
 
 def _counted_or_timed(groups: list[Group]) -> list[list[Group]]:

@@ -169,6 +169,61 @@ def test_a_count_or_a_time_in_each_name_leaves_a_doubt(tmp_path, form):
     assert [exam.maybe_same_as for exam in exams] == [(exams[at].id,) for at in (1, 0, 3, 2)]
 
 
+def _in_doubt(folder, names):
+    write(folder, *(f"{name}.wav" for name in names.split("|")))
+    return {exam.id: exam.maybe_same_as for exam in find_exams([folder])[0] if exam.maybe_same_as}
+
+
+_CLASS_LIST = (
+    "ana silva|rui silva|ana costa|joao lima|eva reis|luis melo|rita dias|ivo luz|bia paz"
+)
+
+
+@pytest.mark.parametrize("others", ["ana|rui", _CLASS_LIST])
+@pytest.mark.parametrize(
+    "pair",
+    [
+        "maria_front|maria_side", "Maria - Left chest|maria right", "mariaFront|mariaSide",
+        "mariafront|mariaside", "front_maria|side_maria", "maria|maria again", "maria1|maria2",
+        "maria_pos1|maria_pos2", "maria sa 01|maria sa 02", "maria_frente|maria_lado",
+        "maria_front_1031|maria_side_1033", "2024-03-01 maria top|2024-03-02 maria low back",
+        "17 upper left|17 lower right", "maria_before_AV|maria_after_MV", "front|side",
+    ],
+)  # fmt: skip
+def test_one_name_at_two_places_leaves_a_doubt_about_those_alone(tmp_path, pair, others):
+    doubts = _in_doubt(tmp_path, f"{pair}|{others}")
+    assert [len(same) for same in doubts.values()] == [1, 1]
+    assert not {*doubts} & {*others.split("|")}
+
+
+@pytest.mark.parametrize(
+    "names", ["maria_mbele|maria_upande", "maria a|maria b", "李明_前|李明_侧", "maria|maria loud"]
+)
+def test_one_name_with_words_of_any_language_leaves_a_doubt(tmp_path, names):
+    assert {*_in_doubt(tmp_path, f"{names}|ana|rui costa")} == {*names.split("|")}
+
+
+def test_a_folder_for_each_place_leaves_a_doubt(tmp_path):
+    doubts = _in_doubt(tmp_path, "front/maria|side/maria")
+    assert doubts == {"maria": ("front/maria.wav",)}
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        "ana|rui|maria", _CLASS_LIST, "ana_silva|rui_silva", "patient_ana|patient_rui",
+        "heart sound ana|heart sound rui", "2024-03-01_ana|2024-03-01_rui", "a0001|a0002",
+        "New Recording|New Recording 2|New Recording 3", "rec1|rec2", "P1|P2", "child 1|child 2",
+        "normal_1|normal_2|murmur_1", "KSM_001|KSM_002", "kisumu_1|kisumu_2|kisumu_17",
+        "ana_front|rui_front", "ana_silva_AV|ana_costa_AV", "AUD-20240301-WA0001|ana",
+        "aortic stenosis|aortic regurgitation",
+        "|".join(f"kisumu_{name}" for name in _CLASS_LIST.split("|")),
+    ],
+)  # fmt: skip
+def test_an_ordinary_folder_leaves_no_doubt(tmp_path, names):
+    assert _in_doubt(tmp_path, names) == {}
+
+
 def test_many_numbers_after_one_site_are_people(tmp_path):
     assert len(sites(tmp_path, *(f"PCG_MV_{number:03}.wav" for number in range(20)))) == 20
 
