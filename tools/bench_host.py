@@ -17,7 +17,7 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -41,19 +41,23 @@ sys.exit(status)
 
 
 class Run(NamedTuple):
-    document: dict[str, Any]  # what `stetho screen --json` printed
+    printed: str
     wall_s: float
     cpu_s: float
     peak_mb: float
 
 
 def run_screen(arguments: Sequence[str | Path], checkout: Path | None = None) -> Run:
+    return run_stetho(["screen", "--json", *arguments], checkout)
+
+
+def run_stetho(arguments: Sequence[str | Path], checkout: Path | None = None) -> Run:
     environment = dict(os.environ)
     if checkout:
         folders = (os.fspath(checkout.resolve() / part) for part in ("host", "firmware"))
         environment["PYTHONPATH"] = os.pathsep.join(folders)
     with tempfile.NamedTemporaryFile("r") as output:
-        command = [sys.executable, "-m", "stetho", "screen", "--json", *map(str, arguments)]
+        command = [sys.executable, "-m", "stetho", *map(str, arguments)]
         launch = [sys.executable, "-c", _LAUNCHER, output.name, *command]
         started_s = time.perf_counter()
         finished = subprocess.run(launch, capture_output=True, text=True, env=environment)
@@ -62,12 +66,13 @@ def run_screen(arguments: Sequence[str | Path], checkout: Path | None = None) ->
     if not printed:
         sys.exit(finished.stderr)
     cpu_s, peak_rss = map(float, finished.stdout.split())
-    return Run(json.loads(printed), wall_s, cpu_s, peak_rss * _RSS_UNIT_BYTES / 1e6)
+    return Run(printed, wall_s, cpu_s, peak_rss * _RSS_UNIT_BYTES / 1e6)
 
 
 def measure(case: str, folder: Path, against: Path | None) -> None:
     for label, checkout in {case: None, **({"  other copy": against} if against else {})}.items():
-        document, wall_s, cpu_s, peak_mb = run_screen([folder], checkout)
+        printed, wall_s, cpu_s, peak_mb = run_screen([folder], checkout)
+        document = json.loads(printed)
         if document["errors"]:
             sys.exit("\n".join(document["errors"]))
         lengths_s = [r["duration_s"] for exam in document["exams"] for r in exam["recordings"]]

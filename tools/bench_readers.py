@@ -1,4 +1,4 @@
-"""Measures the memory and time of `stetho screen` on files at each reader's limit, and past it.
+"""Measures the memory and time of `screen` and `export` at each reader's limit, and past it.
 
     python tools/bench_readers.py [CASE...]
 
@@ -6,6 +6,8 @@ Each file is made in the temporary folder, which needs 2 GB free. Needs Linux or
 """
 
 import gzip
+import json
+import shutil
 import sys
 import tempfile
 import zipfile
@@ -16,7 +18,7 @@ import numpy as np
 import scipy.io
 import soundfile
 import soxr
-from bench_host import run_screen
+from bench_host import run_screen, run_stetho
 
 from stetho.arrays import Floats
 from stetho.simulator.synthetic import Patient, record
@@ -88,10 +90,24 @@ def _matlab(folder: Path) -> Path:
     return folder / "a.mat"
 
 
-def _zip(folder: Path) -> Path:
-    with zipfile.ZipFile(folder / "a.zip", "w") as archive:
-        archive.write(_stereo(folder, 16000), "a.wav")
-    return folder / "a.zip"
+def _zip(*files: Path) -> Path:
+    with zipfile.ZipFile(
+        files[0].with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED, True, 1
+    ) as zipped:
+        for file in files:
+            zipped.write(file, file.name)
+    return files[0].with_suffix(".zip")
+
+
+def _gzip(file: Path) -> Path:
+    with file.open("rb") as plain, gzip.open(f"{file}.gz", "wb", 0) as packed:
+        shutil.copyfileobj(plain, packed)
+    return Path(f"{file}.gz")
+
+
+def _exam(folder: Path) -> list[str | Path]:
+    first = _stereo(folder, 2000)
+    return [shutil.copy(first, folder / f"17_{site}.wav") for site in ("AV", "PV", "MV")]
 
 
 def _gzip_bomb(folder: Path) -> Path:
@@ -109,27 +125,43 @@ _CASES: dict[str, Callable[[Path], list[str | Path]]] = {
     "edf": lambda folder: [_edf(folder)],
     "wfdb": lambda folder: [_wfdb(folder)],
     "matlab": lambda folder: [_matlab(folder)],
-    "zip": lambda folder: [_zip(folder)],
+    "zip-wav": lambda folder: [_zip(_stereo(folder, 8000))],
+    "zip-wfdb": lambda folder: [_zip(_wfdb(folder), folder / "a.dat")],
+    "gzip-csv": lambda folder: [_gzip(_timed_csv(folder))],
+    "gzip-matlab": lambda folder: [_gzip(_matlab(folder))],
+    "export-wav": lambda folder: [_stereo(folder, 2000)],
+    "export-matlab": lambda folder: [_matlab(folder)],
+    "export-exam": _exam,
     "csv-too-large": lambda folder: [_write(folder / "a.csv", _short_numbers("\n", 310 << 20))],
     "gzip-of-10-gb": lambda folder: [_gzip_bomb(folder)],
+    "zip-too-large": lambda folder: [_zip(_write(folder / "a.csv", [b"1\n2\n" * (1 << 20)] * 76))],
 }
 
 
+def _outcome(printed: str) -> str:
+    if not printed.startswith("{"):
+        return printed.partition(" to ")[0]
+    document = json.loads(printed)
+    refusal = "".join(error.partition(": ")[2] for error in document["errors"])
+    return refusal or f"Read {document['exams'][0]['recordings'][0]['duration_s']:.0f} s"
+
+
 def main() -> int:
-    print(f"{'case':15}{'file MB':>8}{'read s':>8}{'CPU s':>7}{'peak MB':>9}  refusal")
+    print(f"{'case':15}{'file MB':>8}{'CPU s':>7}{'peak MB':>9}  outcome")
     worst_mb = 0.0
     for case in sys.argv[1:] or _CASES:
         with tempfile.TemporaryDirectory() as folder:
             arguments = _CASES[case](Path(folder))
             size_mb = max(path.stat().st_size for path in Path(folder).iterdir()) / 1e6
-            document, _, cpu_s, peak_mb = run_screen(arguments)
-        length_s = document["exams"][0]["recordings"][0]["duration_s"] or 0
-        refusal = "".join(error.partition(": ")[2] for error in document["errors"])
+            if case.startswith("export"):
+                run = run_stetho(["export", *arguments, "-o", Path(folder, "exported")])
+            else:
+                run = run_screen(arguments)
         print(
-            f"{case:15}{size_mb:8.0f}{length_s:8.0f}{cpu_s:7.1f}{peak_mb:9.0f}  {refusal}",
+            f"{case:15}{size_mb:8.0f}{run.cpu_s:7.1f}{run.peak_mb:9.0f}  {_outcome(run.printed)}",
             flush=True,
         )
-        worst_mb = max(worst_mb, peak_mb)
+        worst_mb = max(worst_mb, run.peak_mb)
     return int(worst_mb > _MOST_MB)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from stetho.io.readers import UnreadableError, archives, is_recording, wfdb
+from stetho.io.readers import UnreadableError, archives, is_recording, may_hold_sound, wfdb
 from stetho.screening.device_takes import DeviceTake
 from stetho.screening.file_names import FileName, id_key, natural_order, parse_name
 from stetho.screening.grouping import group_files
@@ -122,6 +122,9 @@ def _recordings_in_zip(archive: Path, errors: list[str]) -> Iterator[Path]:
 
 
 def _is_visible(name: str) -> bool:
+    """iCloud hides a file that is not yet downloaded, under a name such as .17_MV.m4a.icloud."""
+    if name.endswith(".icloud") and not name.startswith(("._", "..")):
+        return True
     return not name.startswith((".", "~$")) and name != "__MACOSX"
 
 
@@ -157,10 +160,16 @@ def _recordings_among(files: list[Path]) -> list[Path]:
         is_wanted = not name.remark or (others and name.site not in others)
         return bool(name.site and is_wanted and name.stem not in stems)
 
+    def is_a_lost_site(name: FileName) -> bool:
+        """An exam is not cleared while its only file of some site cannot be read."""
+        others = heard[id_key(name.id)]
+        return bool(others and name.site not in others) and may_hold_sound(name.path)
+
     return [
         path
         for path, name in names.items()
-        if path in plain or (is_a_site(name) and is_recording(path, True))
+        if path in plain
+        or (is_a_site(name) and (is_recording(path, True) or is_a_lost_site(name)))
     ]
 
 

@@ -80,9 +80,8 @@ def without_accents(text: str) -> str:
 
 @lru_cache(1 << 16)
 def parse_name(path: Path) -> FileName:
-    stem = unicodedata.normalize(
-        "NFC", _ENDINGS.sub("", Path(re.sub(r"(?i)(?<=.)\.gz$", "", path.name) or ".").stem)
-    )
+    name = re.sub(r"(?i)(?<=.)\.gz$|^\.(?=.+\.icloud$)", "", path.name)
+    stem = unicodedata.normalize("NFC", _ENDINGS.sub("", Path(name or ".").stem))
     text = _COPY_MARKS.sub("", stem).strip() or stem
     words = words_in(text)
     joined = " ".join(word for word, _, _ in words)

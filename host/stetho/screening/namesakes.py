@@ -51,10 +51,14 @@ def by_first_words(ids: Sequence[str]) -> list[list[int]]:
     related = {at for family in families for at in family}
     if len(full_names - related) <= len(related):
         return families
-    # There the first two words must agree, as in ana_silva_1 and ana_silva_2.
+    # There two words must agree, as in ana_silva_1 and ana_silva_2, besides those that all have.
+    columns = zip(*(words[at] for at in usable), strict=False)
+    common = next((at for at, column in enumerate(columns) if len(set(column)) > 1), 0)
     same_name: dict[_Words, list[int]] = defaultdict(list)
     for at in sorted(related):
-        same_name[tuple(word for word in words[at] if not _is_a_count(word))[:2]].append(at)
+        same_name[tuple(word for word in words[at][common:] if not _is_a_count(word))[:2]].append(
+            at
+        )
     return list(same_name.values())
 
 

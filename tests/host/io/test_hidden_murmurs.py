@@ -2,6 +2,7 @@
 
 import io
 import json
+import zipfile
 
 import av
 import edfio
@@ -25,6 +26,12 @@ def as_matlab(variables):
     file = io.BytesIO()
     scipy.io.savemat(file, variables)
     return file.getvalue()
+
+
+def _cells(vector):
+    cells = np.empty(1, object)
+    cells[0] = vector
+    return cells
 
 
 def as_table(heading):
@@ -51,6 +58,12 @@ def test_a_murmur_is_heard_wherever_it_lies(tmp_path):
         "brackets.csv": as_table("t,PCG (left),PCG"),
         "twice.edf": edfio.Edf(signals).to_bytes(),
         "structs.mat": as_matlab({"one": {"pcg": WELL}, "two": {"pcg": ILL}, "fs": 2000}),
+        "sites.csv": as_table("t,AV,MV"),
+        "beside.csv": as_table("t,pcg,mitral"),
+        "cells.mat": as_matlab({"pcg": WELL, "pcg_more": _cells(ILL), "fs": 2000}),
+        "takes.mat": as_matlab(
+            {"take": np.array([(WELL, 2000), (ILL, 2000)], [("pcg", object), ("fs", object)])}
+        ),
         "late.wav": with_libsndfile(np.c_[np.tile(WELL, 6), late]),
         "tracks.m4a": as_tracks(),
         "joined.au": with_libsndfile(WELL, "AU") + with_libsndfile(ILL, "AU"),
@@ -135,8 +148,15 @@ def test_the_rate_of_a_heading(tmp_path, heading, rate_hz):
     [
         ("# Original sample rate: 4000\n# Sample rate: 2000\n" + lines("{}", STEPS), "--rate"),
         ("t,kind,value\n" + lines("{0},ecg,1\n{0},pcg,{1}", TIMES_S, STEPS), "take turns"),
+        ("".join(f"fs={hz}\npcg\n" + lines("{}", STEPS) for hz in (8000, 2000)), "second table"),
+        ("".join(f"# fs={hz}\n" + lines("{}", STEPS) for hz in (8000, 2000)), "second table"),
+        (
+            "fs=2000\n" + "".join(h + lines("{0},{0}", STEPS) for h in ("pcg,ecg\n", "ecg,pcg\n")),
+            "second table",
+        ),
+        ("time,ecg\n" + lines('{},"[1, 2, 3]"', TIMES_S[::20]), "no plain numbers"),
     ],
-    ids=["two rates", "two signals in one column"],
+    ids=["two rates", "one column", "joined", "joined comments", "swapped", "packets"],
 )
 def test_what_could_be_read_two_ways_is_refused(tmp_path, text, advice):
     with pytest.raises(UnreadableError, match=advice):
@@ -151,6 +171,12 @@ ORDINARY = {
     "units.log": lines("t={}us mic={}mV", np.arange(len(STEPS)) * 500, STEPS),
     "minicom.log": lines("[Fri Mar 01 10:00:{:07.4f} 2024] {}", TIMES_S, STEPS),
     "phyphox.csv": '"Time (s)","Recording (a.u.)"\n' + lines("{:E},{}", TIMES_S, STEPS),
+    "dots.csv": "time,pcg\n" + lines("2024-03-01 10.00.{:07.4f},{}", TIMES_S, STEPS),
+    "digits.csv": "time,pcg\n" + lines("202403011000{:07.4f},{}", TIMES_S, STEPS),
+    "volts.csv": "Sample rate: 2000\nV\n" + lines("{}", STEPS),
+    "quoted.json": as_json({"sampleRate": "2000 Hz", "pcg": STEPS}),
+    "step.mat": as_matlab({"pcg": STEPS, "dt": 0.0005}),
+    "matrix.mat": as_matlab({"data": np.c_[TIMES_S, STEPS]}),
     "row.txt": "fs=2000\n" + " ".join(map(str, STEPS)),
 }
 
@@ -160,6 +186,44 @@ def test_it_is_read_and_counts_in_a_folder(tmp_path, name):
     recording = read(tmp_path, ORDINARY[name], name)
     assert np.allclose(recording.waveform, STEPS - STEPS.mean())
     assert is_recording(tmp_path / name)
+
+
+def test_json_may_pair_each_sample_with_its_time(tmp_path):
+    recording = read(tmp_path, as_json({"pcg": np.c_[TIMES_S, STEPS]}))
+    assert np.allclose(recording.waveform, STEPS - STEPS.mean())
+
+
+def test_a_heading_that_is_only_repeated_is_no_second_table(tmp_path):
+    recording = read(tmp_path, 2 * ("# fs=2000\npcg,ecg\n" + lines("{0},{0}", STEPS)))
+    assert recording.duration_s == pytest.approx(2 * len(STEPS) / 2000, abs=0.001)
+
+
+def test_zip_files_that_were_joined_are_refused(tmp_path):
+    with (tmp_path / "joined.zip").open("wb") as file:
+        for name, sound in (("17_AV.wav", ILL), ("17_MV.wav", WELL)):
+            with zipfile.ZipFile(part := io.BytesIO(), "w") as archive:
+                archive.writestr(name, with_libsndfile(sound))
+            file.write(part.getvalue())
+    result = stetho.screen(tmp_path)
+    assert (result.exams, "holds more than it lists" in result.errors[0]) == ((), True)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "murmur"),
+    [
+        (".17_MV.m4a.icloud", b"bplist00", "unclear"), ("17_MV.m4a.part", b"", "unclear"),
+        ("17_MV.7z", b"7z\xbc\xaf" + bytes(99), "unclear"), ("17_MV.txt", b"", "unclear"),
+        ("17_MV.dss", b"\3dss" + bytes(99), "unclear"),
+        ("17_MV.json", as_json({"fs": 2000, "data": STEPS}).encode(), "present"),
+        ("17_MV.jpg", b"\xff\xd8" + bytes(99), "absent"), ("17_MV.md", b"Not recorded.", "absent"),
+        ("17_AV.pkf", bytes(99), "absent"), ("18_MV.dss", bytes(99), "absent"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)  # fmt: skip
+def test_the_only_file_of_a_site_stays_in_its_exam(tmp_path, name, content, murmur):
+    (tmp_path / "17_AV.wav").write_bytes(with_libsndfile(WELL))
+    (tmp_path / name).write_bytes(content)
+    assert [(exam.id, exam.murmur) for exam in stetho.screen(tmp_path).exams] == [("17", murmur)]
 
 
 def test_rows_that_json_has_lost_are_a_flaw(tmp_path):

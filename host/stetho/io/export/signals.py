@@ -15,7 +15,15 @@ from stetho.io.export.marks import Mark
 from stetho_firmware.rates import ECG_RATE_HZ, PCG_RATE_HZ
 
 _FULL_SCALE = 32768
+_PIECE_SAMPLES = 1 << 18
 _EDF_RECORDS_A_SECOND = 10
+
+
+def as_int16(values: Floats, gain: float, lowest: int = -_FULL_SCALE) -> NDArray[np.int16]:
+    """Works in pieces, as each copy of an hour of sound would take 58 MB."""
+    pieces = np.array_split(values, len(values) // _PIECE_SAMPLES + 1)
+    steps = (np.rint(piece * gain).clip(lowest, _FULL_SCALE - 1) for piece in pieces)
+    return np.concatenate([piece.astype("<i2") for piece in steps])
 
 
 def wav_files(name: str, traces: Traces, remarks: list[str]) -> dict[str, bytes]:
@@ -24,7 +32,7 @@ def wav_files(name: str, traces: Traces, remarks: list[str]) -> dict[str, bytes]
     content = io.BytesIO()
     with soundfile.SoundFile(content, "w", PCG_RATE_HZ, 1, "PCM_16", format="WAV") as file:
         file.comment = " ".join(remarks)
-        file.write(np.rint(traces.pcg * _FULL_SCALE).astype(np.int16))
+        file.write(as_int16(traces.pcg, _FULL_SCALE))
     return {f"{name}.wav": content.getvalue()}
 
 
@@ -41,7 +49,8 @@ def edf_files(
 
     def filled(values: Floats, rate_hz: int) -> NDArray[np.float64]:
         count = records * rate_hz // _EDF_RECORDS_A_SECOND
-        return np.pad(values[:count].astype(np.float64), (0, max(count - len(values), 0)), "edge")
+        kept = np.asarray(values[:count], np.float64)
+        return np.pad(kept, (0, count - len(kept)), "edge") if len(kept) < count else kept
 
     signals = []
     if len(traces.pcg):

@@ -6,6 +6,7 @@ import numpy as np
 
 from stetho.dsp.traces import Traces
 from stetho.io.export.marks import FIBRILLATION, Mark
+from stetho.io.export.signals import as_int16
 from stetho_firmware.rates import ECG_RATE_HZ, PCG_RATE_HZ
 
 _LARGEST_STEP = 32767  # -32768 would mean "no sample"
@@ -22,7 +23,8 @@ def wfdb_files(
     if len(traces.pcg):
         signals["PCG"] = traces.pcg, "NU", float(_PCG_GAIN)
     if traces.ecg is not None:
-        places = np.arange(len(traces.pcg) or len(traces.ecg)) * (ECG_RATE_HZ / rate_hz)
+        places = np.arange(len(traces.pcg) or len(traces.ecg), dtype=np.float64)
+        places *= ECG_RATE_HZ / rate_hz
         gain = float(f"{30_000 / (np.abs(traces.ecg).max() or 1):.2g}")
         ecg = np.interp(places, np.arange(len(traces.ecg)), traces.ecg)
         signals["ECG"] = ecg, traces.ecg_unit or "NU", gain
@@ -31,7 +33,7 @@ def wfdb_files(
         return {}
     columns, lines = [], []
     for label, (values, unit, gain) in signals.items():
-        steps = np.rint(values * gain).clip(-_LARGEST_STEP, _LARGEST_STEP).astype("<i2")
+        steps = as_int16(values, gain, -_LARGEST_STEP)
         checksum = int(steps.sum(dtype=np.int16))
         lines.append(f"{name}.dat 16 {gain}(0)/{unit} 16 0 {steps[0]} {checksum} 0 {label}")
         columns.append(steps)

@@ -22,8 +22,8 @@ from stetho.io.readers.recording import (
 from stetho_firmware.rates import PCG_RATE_HZ
 
 __all__ = [
-    "Hints", "Recording", "UnreadableError", "files_holding", "is_recording", "read_ecg",
-    "read_recording",
+    "Hints", "Recording", "UnreadableError", "files_holding", "is_recording", "may_hold_sound",
+    "read_ecg", "read_recording",
 ]  # fmt: skip
 
 _HEAD_BYTES = 1 << 16
@@ -64,6 +64,13 @@ _DATA_SUFFIXES = (
     ".acq", ".ape", ".aup3", ".avi", ".bin", ".csv", ".dat", ".dcm", ".h5", ".hdf5", ".mat",
     ".mov", ".mp4", ".npy", ".npz", ".parquet", ".pcm", ".raw", ".tdms", ".wv", ".zsa",
     *_SPREADSHEET_SUFFIXES,
+)  # fmt: skip
+# What a download, a cloud folder or a shortcut leaves where the file itself should be.
+STAND_IN_SUFFIXES = (".crdownload", ".download", ".icloud", ".lnk", ".part", ".partial", ".url")
+# Pictures, documents and annotations may be named for a site, but cannot be its sound.
+_NO_SOUND_SUFFIXES = (
+    ".atr", ".bmp", ".doc", ".docx", ".gif", ".heic", ".jpeg", ".jpg", ".odt", ".pdf", ".png",
+    ".pptx", ".qrs", ".tif", ".tiff", ".webp", ".zip",
 )  # fmt: skip
 
 
@@ -113,8 +120,21 @@ def is_recording(path: Path, is_expected: bool = False) -> bool:
         return is_expected
     if (known := _format_of(head)) is None:
         return False
-    is_expected &= known.read is not json_lists.read_json  # which more often describes a recording
+    if known.read is json_lists.read_json:  # which more often describes a recording
+        is_expected &= json_lists.has_long_list(head)
     return is_expected or not known.says_what_it_holds or known.says_what_it_holds(head)
+
+
+def may_hold_sound(path: Path) -> bool:
+    """Whether a file of no known format may be sound, or stand for it, as no note or photo can."""
+    suffix = path.suffix.lower()
+    try:
+        if suffix in _NO_SOUND_SUFFIXES or suffix.startswith(".sqlite"):
+            return False
+        head = archives.read_start(path, _HEAD_BYTES) if archives.is_file(path) else b""
+    except (OSError, UnreadableError):
+        return True
+    return suffix in STAND_IN_SUFFIXES or not head or text.is_binary(head)
 
 
 def files_holding(path: Path) -> list[Path]:
@@ -140,6 +160,8 @@ def _read_packed(path: Path, known: _Format, hints: Hints) -> Recording:
 
 
 def _why_unknown(path: Path, head: bytes) -> str:
+    if path.suffix.lower() in STAND_IN_SUFFIXES:
+        return "it only stands in for the recording. Download or copy the file itself."
     if not head:
         return "the file is empty. Copy or record it again."
     if path.suffix.lower() in _SPREADSHEET_SUFFIXES:

@@ -133,6 +133,7 @@ def _read_index(
 ) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
     """The last zip stays open, because reading its index again for each file would be slow."""
     with archive.open("rb") as file:
+        starts_with_a_file = file.read(4) == b"PK\3\4"
         file.seek(max(size_bytes - 70_000, 0))
         _, found, record = file.read().rpartition(_END_RECORD)
     if found and int.from_bytes(record[8:12], "little") > _LARGEST_INDEX_BYTES:
@@ -142,6 +143,10 @@ def _read_index(
     except (*_DAMAGE, NotImplementedError) as error:
         cause = "this zip file is cut short or damaged. Copy it again."
         raise UnreadableError(archive, cause) from error
+    # Python lists only the last of several zip files that were joined end to end.
+    if starts_with_a_file and min((m.header_offset for m in opened.infolist()), default=1):
+        opened.close()
+        raise UnreadableError(archive, "this zip file holds more than it lists. Pack it again.")
     members: dict[str, zipfile.ZipInfo] = {}
     for number, member in enumerate(opened.infolist()):
         if not member.filename.endswith(("/", "\\")) and (name := _safe_name(member)).name:

@@ -7,7 +7,13 @@ from pathlib import Path
 from stetho.io.readers.channels import Channel
 from stetho.io.readers.likeness import Opening
 from stetho.io.readers.recording import Hints, UnreadableError
-from stetho.io.readers.signal_names import Kind, is_another_signal, kind_of, mentions_only_ecg
+from stetho.io.readers.signal_names import (
+    Kind,
+    is_another_signal,
+    kind_of,
+    mentions_only_ecg,
+    names_a_site,
+)
 
 _LEAST_PCG_RATE_HZ = 1000  # for a signal with no name to pass as sound
 _MOST_SOUNDS = 8
@@ -28,15 +34,24 @@ class Choice:
 def choose_by_name(path: Path, channels: Sequence[Channel], hints: Hints) -> Choice:
     """For files that may hold any kind of signal. What stays in doubt is refused."""
     pcg, ecg, others = _asked_for(path, _named_apart(channels), hints)
+    fast = [channel for channel in others if channel.source.rate_hz >= _LEAST_PCG_RATE_HZ]
+    # V names a chest lead, but also a column of volts.
+    is_in_volts = len(channels) == len(fast) == 1 and fast[0].name == "V" and not hints.is_ecg
+    if is_in_volts and Opening(fast[0]).qrs_to_sound < _LEAST_NOISY_QRS:
+        return Choice(fast[0])
     ecgs = [channel for channel in others if kind_of(channel.name) is Kind.ECG]
     ecg = ecg or next(filter(_is_live, ecgs[:_MOST_TRIED]), ecgs[0] if ecgs else None)
     if pcg:
         return Choice(pcg, ecg)
     # A flat channel that is named as the PCG is still taken, so that its verdict is unclear.
     pcgs = [channel for channel in others if kind_of(channel.name) is Kind.PCG]
+    # Columns such as AV and MV are sounds, though beside a PCG they may be something else.
+    sites = [channel for channel in fast if names_a_site(channel.name)][:_MOST_SOUNDS]
+    if not pcgs and len(sites) > 1:
+        pcgs, sites = sites, []
     live = _live_among(pcgs) or pcgs[:1]
     if 1 <= len(live) <= _MOST_SOUNDS:
-        return Choice(live[0], ecg, live[1:])
+        return Choice(live[0], ecg, live[1:], sites)
     if ecg and not live:
         return Choice(None, ecg)
 

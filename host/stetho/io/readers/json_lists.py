@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import islice, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +23,7 @@ LARGEST_MB = 10  # parsed, JSON takes up to forty times its size
 _LEAST_SAMPLES = 100
 _MOST_COLUMNS = 16
 _KEY = r'"([^"]{1,60})"\s*:\s*'
+_QUOTED_NUMBER = re.compile(r"([1-9]\d{1,6}(?:\.\d+)?) ?(?:Hz)?", re.IGNORECASE)
 _LONG_LIST = r"\[\s*(?:[-+.\deE]+\s*,\s*){99}"
 
 
@@ -43,6 +44,10 @@ def says_what_it_holds(head: bytes) -> bool:
     keys += re.findall(rf"{_KEY}\{{[^{{}}\[]{{0,300}}{_LONG_LIST}", text)  # "ecg": {"data": [
     keys += [key for key, count in counts.items() if count >= _LEAST_SAMPLES]
     return any(map(is_signal, keys))
+
+
+def has_long_list(head: bytes) -> bool:
+    return bool(re.search(_LONG_LIST, _text_of(head)))
 
 
 def read_json(path: Path, hints: Hints) -> Recording:
@@ -107,6 +112,8 @@ def _items(keys: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...],
     if isinstance(value, dict):
         for key, inner in value.items():
             yield from _items((keys[-1], key), inner)
+    elif isinstance(value, str) and (number := _QUOTED_NUMBER.fullmatch(value)):
+        yield keys, float(number[1])
     elif not isinstance(value, list):
         yield keys, value
     elif all(map(_is_sample, value)):
@@ -115,6 +122,9 @@ def _items(keys: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...],
     elif len(value) >= _LEAST_SAMPLES and all(map(_is_row, value)):
         for key in islice(value[0], _MOST_COLUMNS):
             yield from _items((keys[-1], key), [row.get(key) for row in value])
+    elif len(value) >= _LEAST_SAMPLES and _are_timed_pairs(value):
+        yield (keys[-1], "time"), [time for time, _ in value]
+        yield keys, [sample for _, sample in value]
     else:
         for item in value:
             yield from _items(keys, item) if isinstance(item, dict | list) else ()
@@ -122,6 +132,13 @@ def _items(keys: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...],
 
 def _is_sample(value: Any) -> bool:
     return value is None or isinstance(value, int | float)
+
+
+def _are_timed_pairs(rows: list[Any]) -> bool:
+    """Whether a list is like [[0.002, 512], [0.004, 515], ...]."""
+    if not all(isinstance(r, list) and len(r) == 2 and all(map(_is_sample, r)) for r in rows):
+        return False
+    return all(None not in (one[0], then[0]) and one[0] < then[0] for one, then in pairwise(rows))
 
 
 def _is_row(value: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Reads MATLAB files up to version 7: signals as vectors or matrices, loose or in a struct."""
+"""Reads MATLAB files up to version 7: signals as vectors or matrices, loose or nested."""
 
 import io
 import re
@@ -81,15 +81,18 @@ def read_matlab(path: Path, hints: Hints) -> Recording:
         name = place[-1] if len(place) == 1 or is_signal(place[-1]) else ".".join(place)
         own = [c for c in clocks if signal_names.signal_in(" ".join(c)) is kind_of(name)]
         times = next(iter(own or clocks), None)
-        if (stated := _rate(path, name, numbers, facts, times, hints)) is None:
+        stated, first = _rate(path, name, numbers, facts, times, hints), 0
+        if width > 1 and (timed := _timed_rate(path, place, "column 1")):  # saved as [t, x]
+            stated, first = stated or timed, 1
+        if stated is None:
             if is_signal(name) or not any(is_signal(p[-1]) for p in shapes):
                 raise UnreadableError(path, _NO_RATE)
             continue
         source = Source(path, stated[0], partial(_blocks, path, place), stated[1])
-        names = [name] if width == 1 else [f"{name} {at + 1}" for at in range(width)]
+        names = [name if width == first + 1 else f"{name} {at + 1}" for at in range(width)]
         if len(shapes) == 1 and len(labels) == width:  # as Biopac's AcqKnowledge saves them
             names = labels
-        for at, name in enumerate(names):
+        for at, name in enumerate(names[first:], first):
             unit = units[at] if len(units) == width else signal_names.unit_in(name)
             channels.append(Channel(name, source, at, unit))
     if not channels:
@@ -113,13 +116,24 @@ def _rate(
     unit = signal_names.unit_named("".join(_texts(facts.get("isi_units"))))
     if interval and unit in signal_names.SECONDS_BY_UNIT:
         return 1 / (interval * signal_names.SECONDS_BY_UNIT[unit]), "file"
-    if times:
-        clock = Clock(times[-1])
-        for block in _blocks(path, times):
-            clock.add(block[:, 0].astype(np.float64))
-        if (timing := clock.timing()) and timing.rate_hz and not timing.gaps:
-            return timing.rate_hz, timing.told_by
-    return None
+    if step_s := next(
+        (v for place, v in numbers if place[-1].lower() == "dt" and 0 < v < 0.02), 0
+    ):
+        return round(1 / step_s, 4), "file"
+    return _timed_rate(path, times, times[-1]) if times else None
+
+
+def _timed_rate(path: Path, place: tuple[str, ...], name: str) -> tuple[float, str] | None:
+    """The rate that an array's first column gives, if that holds evenly spaced times."""
+    clock = Clock(name)
+    for block in _blocks(path, place):
+        clock.add(times := block[:, 0].astype(np.float64))
+        if kind_of(name) is not Kind.TIME and not (np.diff(times) > 0).all():
+            return None
+    timing = clock.timing()
+    return (
+        (timing.rate_hz, timing.told_by) if timing and timing.rate_hz and not timing.gaps else None
+    )
 
 
 def _check_sizes(path: Path, file: BinaryIO) -> None:
@@ -169,11 +183,16 @@ def _leaves(place: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...
     """Yields each array with its place: the variable's name, then those of the struct's fields."""
     if not isinstance(value, np.ndarray):
         return
-    if value.dtype.names is None:
-        yield place, value
-    elif value.size == 1:
-        for field in value.dtype.names[:_MOST_FIELDS]:
-            yield from _leaves((*place, field), value.flat[0][field])
+    if value.dtype.names:
+        for at, item in enumerate(value.flat[:_MOST_CHANNELS], 1):
+            own = place if value.size == 1 else (*place, str(at))
+            for field in value.dtype.names[:_MOST_FIELDS]:
+                yield from _leaves((*own, field), item[field])
+        return
+    yield place, value
+    if value.dtype == object:  # a cell array
+        for at, item in enumerate(value.flat[:_MOST_CHANNELS], 1):
+            yield from _leaves((*place, f"{place[-1]} {at}"), item)
 
 
 def _is_signal(value: Any) -> bool:

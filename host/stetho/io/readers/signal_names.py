@@ -69,6 +69,7 @@ _ABOUT_A_SIGNAL = frozenset(
 _OTHER_SIGNAL = re.compile(
     r"ppg|pleth\w*|pulse|resp\w*|e[emo]g|eda|gsr|abp|art|bp|pressure|acc\w*|gyro\w*|temp\w*|spo"
 )
+_SITE = re.compile(r"[aptm]v|aortic[ao]?|pulmon(ary?|ic)|tricuspid[ea]?|mitral|apex|[rl][ul]sb")
 _RATE = re.compile(r"(fs|f s|sr|s ?rate|s ?freq|(samp\w* ?)?(rate|freq\w*))( hz)?")
 _SAYS_NOTHING = re.compile(
     r"\d+|a|ai|ain|adc|amp|amplitu\w+|analog\w*|ch|chan|channel|canal|kanal|col|column|counts|data"
@@ -138,6 +139,10 @@ def kind_of(name: str) -> Kind:
 
 def is_signal(name: str) -> bool:
     return kind_of(name) in (Kind.PCG, Kind.ECG)
+
+
+def names_a_site(name: str) -> bool:
+    return bool(_SITE.fullmatch(" ".join(words_of(name))))
 
 
 def is_another_signal(name: str) -> bool:

@@ -32,8 +32,8 @@ class _Start:
         self.encoding = encoding_of(head)
         text = head.decode(self.encoding, "replace")
         # Text may hold a few stray bytes, as a serial port gives when a board starts.
-        is_binary = 50 * len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text)
-        self.lines = [] if is_binary else re.split(r"\r\n|\r|\n", text.replace("\0", ""))
+        self.is_binary = 50 * len(re.findall(r"[\0-\x08\x0e-\x19]", text)) > len(text)
+        self.lines = [] if self.is_binary else re.split(r"\r\n|\r|\n", text.replace("\0", ""))
         self.has_long_rows = any(map(long_rows.is_long, self.lines[:60]))
         whole = self.lines[: -1 if len(head) == _HEAD_BYTES else None]
         whole = [] if self.has_long_rows else [line[:_LONGEST_LINE] for line in whole]
@@ -48,6 +48,10 @@ _start_of = lru_cache(1)(_Start)
 def is_text(head: bytes) -> bool:
     start = _start_of(head)
     return start.has_long_rows or start.table is not None
+
+
+def is_binary(head: bytes) -> bool:
+    return _start_of(head).is_binary
 
 
 def says_what_it_holds(head: bytes) -> bool:
@@ -76,6 +80,10 @@ def read_text(path: Path, hints: Hints) -> Recording:
             raise UnreadableError(path, "it has no column of samples. Export it again.")
         choose = choose_in_audio if table and table.heading.is_audio else choose_by_name
         choice = choose(path, channels, hints)
+        chosen = [channel for channel in (choice.pcg, choice.ecg) if channel]
+        if all(channel.summary.invalid == channel.summary.frames for channel in chosen):
+            cause = f"{chosen[0].name} holds no plain numbers. Save one sample in each cell."
+            raise UnreadableError(path, cause)
         if choice.pcg and _looks_like_decibels(choice.pcg):
             raise decibels_error(path)
         return assemble(path, choice)

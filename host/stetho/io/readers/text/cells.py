@@ -22,6 +22,12 @@ _MISSING = re.compile(r"[-+]?(nan|inf|infinity)|na|n/a|#n/a|#num!|#value!|null|n
 # The date is passed over: only the steps from row to row matter, and midnight is undone later.
 _STAMP = re.compile(r"(?<![\d:+])(\d+):(\d\d?)(?::(\d\d?))?(?:[.,:](\d+))?(?![\d:])")
 
+# The same with no colons: 12.00.01.5, 12-00-01.5, 20200101120001.5 or 20200101T120001.
+_OTHER_STAMP = re.compile(
+    r"(?<![\d.,-])([012]?\d)[.-]([0-5]\d)[.-]([0-5]\d)[.,](\d+)$"
+    r"|^20[0-2]\d[01]\d[0-3]\d[ T_]?([012]\d)([0-5]\d)([0-5]\d)(?:[.,]?(\d{1,9}))?Z?$"
+)
+
 
 def split(line: str, delimiter: str) -> list[str]:
     if delimiter == ONE_COLUMN:
@@ -55,13 +61,20 @@ def number(cell: str, decimal: str = ".") -> float | None:
 
 def stamp_s(cell: str) -> float | None:
     """The seconds in a stamp such as 0:01.5, 12:00:01,5 or 2020-01-01T12:00:01.5Z."""
-    if (match := _STAMP.search(cell)) is None:
+    if (parts := _stamp_parts(cell)) is None:
         return None if cell.strip() else math.nan
-    first, second, third, fraction = match.groups()
+    first, second, third, fraction = parts
     seconds = 60.0 * float(first) + int(second)
     if third:
         seconds = 60 * seconds + int(third)
     return seconds + (float(f".{fraction}") if fraction else 0)
+
+
+def _stamp_parts(cell: str) -> Sequence[str] | None:
+    if match := _STAMP.search(cell):
+        return match.groups()
+    match = _OTHER_STAMP.search(cell)
+    return match and match.groups()[0 if match[1] else 4 :][:4]
 
 
 def unit_after(cell: str) -> str:
@@ -76,7 +89,7 @@ def is_number(cell: str) -> bool:
 
 
 def is_stamp(cell: str) -> bool:
-    return bool(_STAMP.search(cell)) and not re.search(r"[^\W\d_]{5}", cell)
+    return bool(_stamp_parts(cell)) and not re.search(r"[^\W\d_]{5}", cell)
 
 
 def decimal_mark(column: Sequence[str]) -> str | None:

@@ -4,6 +4,7 @@ import copy
 import math
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice, pairwise
@@ -17,7 +18,7 @@ from stetho.io.readers.clock import Clock
 from stetho.io.readers.recording import Hints, UnreadableError, check_length
 from stetho.io.readers.signal_names import Kind, is_signal, kind_of, signal_in, words_of
 from stetho.io.readers.text import cells
-from stetho.io.readers.text.heading import name_from_remarks
+from stetho.io.readers.text.heading import name_from_remarks, rate_in
 from stetho.io.readers.text.layout import Layout, column_of, has_split_decimals, is_comment
 from stetho.io.readers.text.recorders import heading_of
 from stetho.io.readers.text.spool import Spool
@@ -27,6 +28,8 @@ _NO_SIGNAL = re.compile(r"[IO][1-4]|DI|A[IX]\d_mv", re.IGNORECASE)
 _OF_A_LIST = frozenset(
     "age diagnosis file filename id label murmur name outcome patient person sex subject".split()  # noqa: SIM905
 )
+_STARTS_WITH_A_WORD = re.compile(r"\W*[^\W\d]")
+_LEAST_RATE_HZ = 100  # a slower one among the rows is more likely a heart rate
 _LEAST_ROWS_IN_A_FOLDER = 100
 _LONGEST_STEP_S = 0.1
 _MOST_TURNS = 12
@@ -142,7 +145,7 @@ class Table:
             clock = Clock(heading.names[self.clock] or f"column {self.clock + 1}", unit)
         known_hz = hints.rate_hz or heading.rate_hz
         for block in self._blocks(
-            islice(lines, len(self.layout.above) + heading.rows_to_skip, None)
+            path, islice(lines, len(self.layout.above) + heading.rows_to_skip, None)
         ):
             spool.add(block[:, : len(self.columns)])
             check_length(path, spool.rows / turns / known_hz if known_hz else 0)
@@ -192,7 +195,7 @@ class Table:
             return timed_hz, timing.told_by, gaps
         raise UnreadableError(path, "it does not state its sample rate. Give --rate HZ.")
 
-    def _blocks(self, lines: Iterator[str]) -> Iterator[Floats]:
+    def _blocks(self, path: Path, lines: Iterator[str]) -> Iterator[Floats]:
         """Yields [row, column] for the signals and then the clock.
 
         With no clock, an empty or unreadable row keeps its place in time, unless it ends the file.
@@ -204,11 +207,23 @@ class Table:
                 chunk = [line for line in chunk if line.strip(' \t,;"')]
             block, end = self._quickly(chunk, wanted), len(chunk)
             if block is None:
-                block, end = self._carefully(chunk, wanted)
+                block, end = self._carefully(path, chunk, wanted)
             if end and held_back:
                 yield np.full((min(held_back, _BLOCK_CELLS), len(wanted)), np.nan)
             held_back = len(block) - end + (0 if end else held_back)
             yield block[:end]
+
+    def _check_remark(self, path: Path, line: str) -> None:
+        """Refuses a heading among the rows that contradicts the first, as in joined files."""
+        if not _STARTS_WITH_A_WORD.match(line):
+            return
+        stated_hz, rate_hz = self.heading.rate_hz, rate_in([line]) or 0
+        mismatch = abs(rate_hz / stated_hz - 1) if stated_hz and rate_hz >= _LEAST_RATE_HZ else 0
+        kinds = list(map(kind_of, cells.split(line.lstrip("#% "), self.layout.delimiter)))
+        own = list(map(kind_of, self.heading.names))
+        if mismatch > _MOST_RATE_MISMATCH or (kinds != own and Counter(kinds) == Counter(own)):
+            cause = "a second table with other columns or another rate follows the first."
+            raise UnreadableError(path, f"{cause} Save each in its own file.")
 
     def _quickly(self, chunk: list[str], wanted: list[int]) -> Floats | None:
         """Parses rows of plain numbers with NumPy. None if any row needs more care."""
@@ -227,15 +242,18 @@ class Table:
             return block if len(block) == len(chunk) else None
         return None
 
-    def _carefully(self, chunk: list[str], wanted: list[int]) -> tuple[Floats, int]:
+    def _carefully(self, path: Path, chunk: list[str], wanted: list[int]) -> tuple[Floats, int]:
         """Returns the rows, and where the last one that is not blank or text ends."""
         rows, end = [], 0
         for line in chunk:
             if is_comment(line):
+                self._check_remark(path, line)
                 continue
             found = cells.split(line, self.layout.delimiter)
             texts = [found[at] if at < len(found) else "" for at in wanted]
             row = [self._value(text, at) for text, at in zip(texts, wanted, strict=True)]
+            if None in row:
+                self._check_remark(path, line)
             is_sample = any(
                 text and value is not None for text, value in zip(texts, row, strict=True)
             )
