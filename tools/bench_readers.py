@@ -90,6 +90,12 @@ def _matlab(folder: Path) -> Path:
     return folder / "a.mat"
 
 
+def _packed_matlab(folder: Path) -> Path:
+    pcg = np.tile(np.rint(_both(8000)[:, 0] * 40), _PIECES)
+    scipy.io.savemat(folder / "a.mat", {"PCG": pcg, "fs": 8000}, do_compression=True)
+    return folder / "a.mat"
+
+
 def _zip(*files: Path) -> Path:
     with zipfile.ZipFile(
         files[0].with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED, True, 1
@@ -125,11 +131,13 @@ _CASES: dict[str, Callable[[Path], list[str | Path]]] = {
     "edf": lambda folder: [_edf(folder)],
     "wfdb": lambda folder: [_wfdb(folder)],
     "matlab": lambda folder: [_matlab(folder)],
+    "matlab-packed": lambda folder: [_packed_matlab(folder)],
     "zip-wav": lambda folder: [_zip(_stereo(folder, 8000))],
     "zip-wfdb": lambda folder: [_zip(_wfdb(folder), folder / "a.dat")],
     "gzip-csv": lambda folder: [_gzip(_timed_csv(folder))],
     "gzip-matlab": lambda folder: [_gzip(_matlab(folder))],
     "export-wav": lambda folder: [_stereo(folder, 2000)],
+    "export-mp3": lambda folder: [_mp3(folder)],
     "export-matlab": lambda folder: [_matlab(folder)],
     "export-exam": _exam,
     "csv-too-large": lambda folder: [_write(folder / "a.csv", _short_numbers("\n", 310 << 20))],

@@ -47,9 +47,15 @@ def to_adc_codes(pcg: Floats) -> AdcCodes:
     if loud == 0:
         return quantise(pcg)
     scaled = pcg / loud
-    polarity = -1 if np.sum(scaled * scaled * scaled) < 0 else 1
+    polarity = -1 if _sum_of_cubes(scaled) < 0 else 1
     scaled *= polarity * _LOUD_STEPS
     return quantise(scaled)
+
+
+def _sum_of_cubes(values: Floats) -> float:
+    cubes = values * values
+    cubes *= values  # an hour of sound is 58 MB in each copy
+    return float(cubes.sum())
 
 
 def _loud_level(pcg: Floats) -> float:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import signal
 
 from stetho.arrays import Floats
 from stetho.dsp.conditioning import at_ecg_rate, without_baseline
@@ -33,6 +32,8 @@ class Traces:
         """Returns the ECG without baseline wander and mains hum, by zero-phase filters."""
         if self.ecg is None or len(self.ecg) < _LEAST_SAMPLES:
             return None
+        from scipy import signal  # it takes 60 MB, which `export` has no use for
+
         notches = [signal.tf2sos(*signal.iirnotch(hz, 6, ECG_RATE_HZ)) for hz in _MAINS_HZ]
         low_pass = signal.butter(3, _TOP_HZ, fs=ECG_RATE_HZ, output="sos")
         return signal.sosfiltfilt(np.vstack([*notches, low_pass]), without_baseline(self.ecg))

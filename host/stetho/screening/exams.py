@@ -46,7 +46,10 @@ def find_exams(paths: Iterable[Path]) -> tuple[list[Exam], list[str]]:
         if _is_folder(path) or (archives.is_zip(path) and os.path.isfile(path)):  # noqa: PTH113
             earlier = len(errors)
             search = _recordings_under if _is_folder(path) else _recordings_in_zip
-            files += (found := list(search(path, errors)))
+            found = list(search(path, errors))
+            if not found and len(errors) == earlier and not _is_folder(path):
+                found = _lone_file_in(path)
+            files += found
             if not found and len(errors) == earlier:
                 errors.append(
                     f"{path}: no recordings in this folder. "
@@ -119,6 +122,13 @@ def _recordings_in_zip(archive: Path, errors: list[str]) -> Iterator[Path]:
         by_folder[path.parent].append(path)
     for files in by_folder.values():
         yield from _recordings_among(files)
+
+
+def _lone_file_in(archive: Path) -> list[Path]:
+    """To name a zip of one file is to name that file, so it need not say what it holds."""
+    members = archives.files_in(archive)
+    visible = [path for path in members if all(map(_is_visible, path.relative_to(archive).parts))]
+    return visible if len(visible) == 1 and is_recording(visible[0], True) else []
 
 
 def _is_visible(name: str) -> bool:

@@ -174,7 +174,7 @@ ORDINARY = {
     "dots.csv": "time,pcg\n" + lines("2024-03-01 10.00.{:07.4f},{}", TIMES_S, STEPS),
     "digits.csv": "time,pcg\n" + lines("202403011000{:07.4f},{}", TIMES_S, STEPS),
     "volts.csv": "Sample rate: 2000\nV\n" + lines("{}", STEPS),
-    "quoted.json": as_json({"sampleRate": "2000 Hz", "pcg": STEPS}),
+    "quoted.json": as_json({"sampleRate": "2000 Hz", "pcg": STEPS.astype(str)}),
     "step.mat": as_matlab({"pcg": STEPS, "dt": 0.0005}),
     "matrix.mat": as_matlab({"data": np.c_[TIMES_S, STEPS]}),
     "row.txt": "fs=2000\n" + " ".join(map(str, STEPS)),
@@ -196,6 +196,12 @@ def test_json_may_pair_each_sample_with_its_time(tmp_path):
 def test_a_heading_that_is_only_repeated_is_no_second_table(tmp_path):
     recording = read(tmp_path, 2 * ("# fs=2000\npcg,ecg\n" + lines("{0},{0}", STEPS)))
     assert recording.duration_s == pytest.approx(2 * len(STEPS) / 2000, abs=0.001)
+
+
+def test_a_zip_of_bare_numbers_is_read_at_the_rate_given(tmp_path):
+    with zipfile.ZipFile(tmp_path / "log.zip", "w") as archive:
+        archive.writestr("log.txt", lines("{}", STEPS))
+    assert stetho.screen(tmp_path / "log.zip", rate_hz=2000).exams[0].murmur == "present"
 
 
 def test_zip_files_that_were_joined_are_refused(tmp_path):

@@ -24,7 +24,8 @@ _LEAST_SAMPLES = 100
 _MOST_COLUMNS = 16
 _KEY = r'"([^"]{1,60})"\s*:\s*'
 _QUOTED_NUMBER = re.compile(r"([1-9]\d{1,6}(?:\.\d+)?) ?(?:Hz)?", re.IGNORECASE)
-_LONG_LIST = r"\[\s*(?:[-+.\deE]+\s*,\s*){99}"
+_QUOTED_SAMPLE = re.compile(r"(?:-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?)?")
+_LONG_LIST = r'\[\s*(?:"?[-+.\deE]+"?\s*,\s*){99}'
 
 
 def _text_of(content: bytes) -> str:
@@ -119,6 +120,8 @@ def _items(keys: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...],
     elif all(map(_is_sample, value)):
         if len(value) >= _LEAST_SAMPLES:
             yield keys, value
+    elif len(value) >= _LEAST_SAMPLES and any(value) and all(map(_is_quoted_sample, value)):
+        yield keys, [float(text) if text else None for text in value]
     elif len(value) >= _LEAST_SAMPLES and all(map(_is_row, value)):
         for key in islice(value[0], _MOST_COLUMNS):
             yield from _items((keys[-1], key), [row.get(key) for row in value])
@@ -132,6 +135,10 @@ def _items(keys: tuple[str, ...], value: Any) -> Iterator[tuple[tuple[str, ...],
 
 def _is_sample(value: Any) -> bool:
     return value is None or isinstance(value, int | float)
+
+
+def _is_quoted_sample(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and bool(_QUOTED_SAMPLE.fullmatch(value)))
 
 
 def _are_timed_pairs(rows: list[Any]) -> bool:
