@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Future
 from itertools import islice
+from pathlib import Path
 from typing import Any, TypeVar
 
 import loky
@@ -60,9 +61,15 @@ def map_in_processes(
 
     If this process `joins_in`, it takes an item itself whenever the next result is not ready.
     """
-    # Unlike multiprocessing's, loky's workers neither fork nor re-run the caller's script.
+    # Unlike multiprocessing's, loky's workers never re-run the caller's script. A forked one need
+    # not import anything either.
+    forks = joins_in and _is_safe_to_fork()
     pool = loky.ProcessPoolExecutor(
-        workers, initializer=_start_worker, initargs=(job,), env=_ONE_THREAD
+        workers,
+        context=multiprocessing.get_context("fork") if forks else None,
+        initializer=_start_worker,
+        initargs=(job,),
+        env=_ONE_THREAD,
     )
     waiting = iter(items)
     queued: deque[Future[Result]] = deque()
@@ -87,6 +94,12 @@ def map_in_processes(
         ) from error
     finally:
         pool.shutdown(kill_workers=done < len(items))
+
+
+def _is_safe_to_fork() -> bool:
+    """Only with one thread, as another may hold a lock. Linux lists those of C libraries too."""
+    threads = Path("/proc/self/task")
+    return sys.platform == "linux" and threads.is_dir() and len(list(threads.iterdir())) == 1
 
 
 def _start_worker(job: Callable[[Any], Any]) -> None:

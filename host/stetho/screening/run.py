@@ -141,12 +141,16 @@ class Screener:
 def _with_progress(results: Iterator[RecordingResult], total: int) -> Iterator[RecordingResult]:
     from tqdm import tqdm  # slow to load, and workers do not need it
 
+    class Bar(tqdm):  # type: ignore[type-arg]
+        monitor_interval = 0  # its thread would keep workers from being forked
+
     on_terminal = os.isatty(2)
-    yield from tqdm(
+    yield from Bar(
         results,
         desc="Screening",
         total=total,
         unit="file",
+        miniters=1,
         leave=not on_terminal,
         delay=_PROGRESS_DELAY_S,
         mininterval=0.1 if on_terminal else _LOGGED_PROGRESS_INTERVAL_S,

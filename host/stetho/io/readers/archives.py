@@ -1,6 +1,7 @@
 """Reaches the files inside zip and gzip files. A zip's file has a path such as a.zip/17/AV.wav."""
 
 import gzip
+import os
 import re
 import shutil
 import struct
@@ -124,12 +125,13 @@ def _member(archive: Path, path: Path) -> zipfile.ZipInfo | None:
 
 def _index(archive: Path) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
     state = archive.stat()
-    return _read_index(archive, state.st_size, state.st_mtime_ns)
+    # A forked worker opens the zip again, or it would share its parent's position in the file.
+    return _read_index(archive, state.st_size, state.st_mtime_ns, os.getpid())
 
 
 @lru_cache(1)
 def _read_index(
-    archive: Path, size_bytes: int, changed_ns: int
+    archive: Path, size_bytes: int, changed_ns: int, process: int
 ) -> tuple[zipfile.ZipFile, dict[str, zipfile.ZipInfo]]:
     """The last zip stays open, because reading its index again for each file would be slow."""
     with archive.open("rb") as file:
