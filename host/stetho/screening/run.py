@@ -141,7 +141,7 @@ class Screener:
 def _with_progress(results: Iterator[RecordingResult], total: int) -> Iterator[RecordingResult]:
     from tqdm import tqdm  # slow to load, and workers do not need it
 
-    class Bar(tqdm):  # type: ignore[type-arg]
+    class Bar(tqdm):  # type: ignore[misc]
         monitor_interval = 0  # its thread would keep workers from being forked
 
     on_terminal = os.isatty(2)
