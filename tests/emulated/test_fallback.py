@@ -5,12 +5,25 @@ import pytest
 from stetho.build import bundle
 from stetho.build.machine_code import kernel_functions
 from stetho.emulator.ram_boot import started_in_ram
-from stetho.emulator.replaying import TIMEOUT_S
+from stetho.emulator.replaying import (
+    TIMEOUT_S,
+    TO_FIRST_TAKE,
+    first_finding,
+    replay_code,
+    replay_files,
+)
+from stetho.engines.host import HostEngine
 from stetho.models.files import models_with
 from stetho.usb.status import format_status
 from stetho.usb.timing import stage_times
+from stetho_firmware.pins import SELECT_BIT
+from support.devices import patient_at
 
 _MAIN = b"from stetho_firmware.device import buffers, start\nstart.status()"
+# A kernel runs an illegal instruction if it is given too few arguments.
+_SABOTAGE = (
+    "from stetho_firmware import native as k;crash=lambda *_,f=k.convolve:f()"
+)
 
 
 @pytest.mark.parametrize(
@@ -31,3 +44,19 @@ def test_an_illegal_instruction_leads_to_viper_after_one_restart(state, cause):
         "viper",
     )
     assert cause in format_status(status)
+
+
+def test_a_crash_in_the_first_machine_code_of_a_take_loses_nothing():
+    """Every kernel is made to crash once the self-test has passed."""
+    signals, models = patient_at("AV", has_murmur=True)["AV"], models_with(None)
+    files = bundle.device_files(bundle.CHIP_ARCHITECTURE, models) | replay_files(signals)
+    with started_in_ram(files | {"main.py": _MAIN}) as (link, _):
+        link.evaluate("[setattr(k,n,crash) for n in dir(k) if n[0]!='_']", _SABOTAGE)
+        link.transport.exec_raw_no_follow(replay_code(TO_FIRST_TAKE) + ";start.run()")
+        assert link.transport.read_until(1, b">>> ", TIMEOUT_S).count(b"IllegalInstruction") == 1
+        link.enter()
+        link.evaluate("start.run()", replay_code([SELECT_BIT] * 2), TIMEOUT_S)  # ends the exam
+        status, finding = link.status(), first_finding(link)
+    assert (status["kernels"], status["recordings"], status["last_crash"]) == ("viper", 1, None)
+    assert "crashed" in status["kernels_fault"]
+    assert finding == HostEngine(models.murmur).analyse(*signals.as_captured()).finding

@@ -40,6 +40,7 @@ def headline(words, y, draw=display.headline):
 display.text, display.headline = text, headline
 from stetho_firmware.analysis.exam_rule import take_of
 from stetho_firmware.app import home, notices, results, settling, site_screens, waiting
+from stetho_firmware.app import take_result
 from stetho_firmware.sites import SITES
 from stetho_firmware.storage import exam_record, shelves
 
@@ -71,7 +72,8 @@ board.usb = [False, True]
 for draw in (
     notices.testing, notices.restarted, notices.computer_in_use, notices.fault,
     notices.failed_self_test, home._say_memory_is_full, waiting.say_battery_is_empty,
-    waiting._hold_while_plugged_in, results.browse, site_screens.no_room, site_screens.mistake,
+    waiting._hold_while_plugged_in, results.browse, site_screens.no_room,
+    take_result.draw_mistake,
 ):
     draw()
 for site in SITES:
@@ -86,7 +88,7 @@ for found in [finding("unclear", None, 108, reason, usable_percent=0) for reason
     finding("present", "both", 144),
     finding("present", "diastolic", 144, heart_rate_bpm=288, rates_disagree=True),
 ]:
-    site_screens.result(whole, take_of("PV", found), found)
+    take_result.draw_result("PV", "8-11", found)
 for exam in (
     whole,
     record([clear] * 2),

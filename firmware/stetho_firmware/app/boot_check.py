@@ -42,8 +42,7 @@ def check(models_class: "Any", network_class: "Any") -> "Checked":
     """The classes are passed in, so that nothing which is returned keeps this unit in memory."""
     manifest: Manifest = json.loads(open("/.pack/manifest", "rb").read())
     workspace = as_bytes(PCG)
-    streams: dict[str, Any] = {}
-    fault = _open_files(manifest, streams, workspace)
+    fault = _file_fault(manifest, workspace)
     anchors: list[bytes] = []
     parts: Any = manifest["settings"]
 
@@ -52,7 +51,7 @@ def check(models_class: "Any", network_class: "Any") -> "Checked":
             return None
         features = selftest.noise_features(kernels, PCG)
         for name, wanted in manifest["networks"].items():
-            network = network_class(kernels, streams[wanted["file"]], name, wanted["plan_bytes"])
+            network = network_class(kernels, wanted["file"], name, wanted["plan_bytes"])
             answer = selftest.network_answer(network, wanted["channels"], features, workspace)
             if answer != wanted["answer"]:
                 return f"the {name} model gave a wrong answer"
@@ -87,10 +86,18 @@ def check(models_class: "Any", network_class: "Any") -> "Checked":
         "kernels": kernels,
         "is_native": is_native,
         "kernels_fault": None if is_native else outcome,
-        "models": None if fault else models_class(**parts),
+        "models": None if fault else _assembled(models_class, parts),
         "fault": fault,
         "hash": manifest["hash"],
     }
+
+
+def _assembled(models_class: "Any", parts: "Any") -> "Any":
+    """A call with `**` would stop the linker from shortening the names of parameters."""
+    models = models_class(None, None)
+    for name, part in parts.items():
+        setattr(models, name, part)
+    return models
 
 
 def _claim_spare_ram() -> "list[bytes]":
@@ -111,22 +118,18 @@ def _claim_spare_ram() -> "list[bytes]":
     return anchors
 
 
-def _open_files(
-    manifest: "Manifest", streams: "dict[str, Any]", workspace: memoryview
-) -> "str | None":
-    """Opens each model file into `streams`, and returns what is wrong with any."""
-    for wanted in manifest["networks"].values():
-        file, checksum = wanted["file"], 0
-        if file in streams:
-            continue
-        its_file = f"the {file[1:].split('-')[0]} model's file is "
+def _file_fault(manifest: "Manifest", workspace: memoryview) -> "str | None":
+    """What is wrong with any model's file."""
+    files = {wanted["file"]: wanted["crc32"] for wanted in manifest["networks"].values()}
+    for file, wanted_checksum in files.items():
+        its_file, checksum = f"the {file[1:].split('-')[0]} model's file is ", 0
         try:
-            stream = streams[file] = open(file, "rb")
-            while size := stream.readinto(workspace):
-                checksum = binascii.crc32(workspace[:size], checksum)
+            with open(file, "rb") as stream:
+                while size := stream.readinto(workspace):
+                    checksum = binascii.crc32(workspace[:size], checksum)
         except OSError:
             return its_file + "missing"
-        if checksum != wanted["crc32"]:
+        if checksum != wanted_checksum:
             return its_file + "damaged"
     return None
 

@@ -30,7 +30,7 @@ class Capture:
         self.samples = self.span_us = self.worst_late_us = self.worst_busy_us = 0
         self.late_samples = self.clipped_samples = self.leads_off_samples = 0
 
-    def run(self, count: int, spare_work: "Callable[[int], None] | None" = None) -> bool:
+    def run(self, count: int, spare_work: "Callable[[int], object] | None" = None) -> bool:
         """Takes `count` PCG samples, a multiple of four. False if USB power or NEXT stopped it.
 
         `spare_work` is told how many samples there are, in periods that have nothing else to do.

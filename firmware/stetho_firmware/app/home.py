@@ -32,7 +32,7 @@ def run() -> "Step":
         else:
             age_band = _ask_age_band()
             exam_record.begin(board.device_id(), time_text(), age_band)
-            return steps.SITES, False
+            return steps.SITES, steps.PLACE
     return steps.PAST, None
 
 
@@ -91,7 +91,7 @@ def _resume(record: "ExamRecord") -> "Step":
     heard = {take["site"] for take in record["takes"]}
     to_record = sum(site not in heard for site in SITES[record["sites_done"] :])
     if room.make_room(to_record, room.free_blocks()):
-        return steps.SITES, True
+        return steps.SITES, steps.SHOW
     _say_memory_is_full()
     return steps.HOME, None
 

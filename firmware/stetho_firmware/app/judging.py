@@ -1,6 +1,7 @@
 """Analyses the capture buffers. It is a late unit, so the screens have its heap between takes."""
 
 from stetho_firmware.analysis import verdict
+from stetho_firmware.analysis.pcg.analyser import ignore_event
 from stetho_firmware.analysis.pipeline import analyse
 from stetho_firmware.app.buffers import ECG, PCG
 
@@ -17,12 +18,14 @@ def finding_of(kernels: "Kernels", models: "Models", capture: "CaptureReport") -
     The ECG's own quality decides whether it is used. The leads-off pin does not, because hum or a
     long cable can raise it over a good ECG.
     """
+    # The frame network runs after the ECG and the envelope are done with, and before the HSMM.
+    models.murmur.spare = kernels.as_bytes(ECG)  # type: ignore[attr-defined]
     result = analyse(
         kernels,
         models,
         (len(PCG), lambda first, count: PCG),
-        (len(ECG), lambda first, count: memoryview(ECG)),
-        lambda kind, start, end: None,
+        (len(ECG), lambda first, count: ECG),
+        ignore_event,
         kernels.as_bytes(PCG),
         kernels.as_bytes(ECG),
     )

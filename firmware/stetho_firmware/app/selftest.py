@@ -24,6 +24,7 @@ STATE_FILE, UNTRIED = "/kernels.state", "untried"
 _FRAMES = 100  # more than a block, so that the rings wrap, and beyond any usual dilation
 _MOST_INPUT_BYTES = 10_000  # a very wide input gets fewer frames
 SAMPLES = 56 * FRAME_SAMPLES
+_RICE_HEAD = b"\x21\x08\x00\x0b\x03\x06"  # a first sample and four groups' parameters
 _BEAT_EDGES = array("H", (0, 2, 6, 8, 14, 17, 22, 24, 44, 46, 48, 50, 56))
 
 
@@ -61,7 +62,7 @@ def kernel_answers(
     out = workspace[2 * SAMPLES : 4 * SAMPLES]
     words, sums = array("H", range(256)), array("i", range(OUTPUTS + 4))
     for name, arguments in (
-        ("pack_samples", (pcg, 980, out)),
+        ("unpack_samples", (_RICE_HEAD + noise, 200, words)),
         ("band_pass_levels", (pcg, 440, 15, out)),
         ("root_energy", (noise, 100, 8, 110, ENERGY_BY_LEVELS_BELOW_PEAK, out)),
         ("lagged_product", (noise, len(noise), 70, 17)),

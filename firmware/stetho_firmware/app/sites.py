@@ -4,9 +4,8 @@ Its state is the exam's record on the flash, so it can start again from any poin
 """
 
 from stetho_firmware import board
-from stetho_firmware.analysis.verdict import UNCLEAR
 from stetho_firmware.app import settling, site_screens, steps, waiting
-from stetho_firmware.pins import NEXT_BIT, SELECT_BIT
+from stetho_firmware.pins import NEXT_BIT
 from stetho_firmware.sites import SITES
 from stetho_firmware.storage import exam_record, layout, room, shelves, store
 
@@ -19,21 +18,31 @@ if TYPE_CHECKING:
     from stetho_firmware.schema import ExamRecord, Take
 
 
-def run(shows_last_take: bool, capture: "Capture") -> "Step":
+def run(wish: int, capture: "Capture") -> "Step":
+    """`wish` says what is to become of the last take at the current site."""
     record = exam_record.load()
     exam_record.gather(record)
-    while record["sites_done"] < len(SITES):
-        site = SITES[record["sites_done"]]
-        takes = [take for take in record["takes"] if take["site"] == site]
-        if shows_last_take and takes and takes[-1]["murmur"] and not takes[-1]["withdrawn"]:
-            step = _review(record, takes[-1])
-        else:
-            step = _place(record, site, len(takes), capture)
+    takes = _takes_here(record)
+    if wish == steps.SHOW and takes and takes[-1]["murmur"] and not takes[-1]["withdrawn"]:
+        path = shelves.path_of(exam_record.name_of(record, takes[-1]))
+        finding = store.read(path, layout.RESULT)
+        if finding:
+            return steps.RESULT, (takes[-1]["site"], record["age_band"], finding)
+    if wish == steps.GO_ON:
+        record["sites_done"] += 1
+    elif wish == steps.WITHDRAW:
+        takes[-1]["withdrawn"] = True
+    while True:
+        exam_record.save(record)
+        if record["sites_done"] == len(SITES):
+            return steps.END, None
+        step = _place(record, SITES[record["sites_done"]], len(_takes_here(record)), capture)
         if step:
             return step
-        shows_last_take = False
-        exam_record.save(record)
-    return steps.END, None
+
+
+def _takes_here(record: "ExamRecord") -> "list[Take]":
+    return [take for take in record["takes"] if take["site"] == SITES[record["sites_done"]]]
 
 
 def _place(record: "ExamRecord", site: str, takes: int, capture: "Capture") -> "Step | None":
@@ -68,17 +77,3 @@ def _has_room_to_repeat(record: "ExamRecord") -> bool:
     if len(record["takes"]) + takes > exam_record.MOST_TAKES:
         return False
     return room.make_room(takes, room.free_blocks())
-
-
-def _review(record: "ExamRecord", take: "Take") -> "Step | None":
-    """Shows a result. SELECT takes the advised step: repeat if unclear, and otherwise go on."""
-    finding = store.read(shelves.path_of(exam_record.name_of(record, take)), layout.RESULT)
-    if not finding:
-        return None
-    pressed = waiting.ask(lambda: site_screens.result(record, take, finding), is_in_exam=True)
-    if pressed and (take["murmur"] == UNCLEAR) != (pressed == SELECT_BIT):
-        record["sites_done"] += 1
-    elif pressed:
-        pressed = waiting.ask(site_screens.mistake, is_in_exam=True)
-        take["withdrawn"] = pressed == NEXT_BIT
-    return None if pressed else (steps.HOME, None)

@@ -8,7 +8,7 @@ import gc
 import sys
 
 from stetho_firmware import board
-from stetho_firmware.app import crash, model_loader, steps, take
+from stetho_firmware.app import crash, model_loader, packing, steps, take
 from stetho_firmware.app.capture import Capture
 from stetho_firmware.tflite.errors import ModelError
 
@@ -60,9 +60,14 @@ def _serve() -> None:
 
 def _run_step(step: int, given: "Any") -> "Step":
     if step == steps.TAKE:
-        return steps.SITES, take.take_recording(given)
+        result = take.take_recording(given)
+        return (steps.RESULT, result) if result else (steps.SITES, steps.PLACE)
+    if step == steps.RESULT:
+        from stetho_firmware.app import take_result
+
+        return take_result.run(*given)
     if step == steps.JUDGE_AGAIN:
-        take.judge_again(given, _reloaded(given))
+        _judge_again(given)
         return steps.HOME, None
     if step == steps.SITES:
         from stetho_firmware.app import sites
@@ -83,13 +88,14 @@ def _notices() -> "Any":
     return notices
 
 
-def _reloaded(path: str) -> "Any":
+def _judge_again(path: str) -> None:
+    """Finishes a take whose analysis was cut off, unless its file is damaged."""
     from stetho_firmware.storage import reloading
 
-    try:
-        return reloading.reload(path)
-    finally:
-        _unload()
+    with model_loader.KernelsAtWork() as kernels:
+        capture = reloading.reload(path, kernels)
+        if capture:
+            take.judge(path, capture)
 
 
 def _unload() -> None:
@@ -127,7 +133,8 @@ def stage_times() -> "StageTimes":
 
     try:
         take.load_analysis()
-        at_work = model_loader.KernelsAtWork()
-        return timing.measure(model_loader.checked(), at_work, Capture(True), take.analyse_buffers)
+        parts = Capture(True), packing.Packer, packing.unpack, take.analyse_buffers
+        with model_loader.KernelsAtWork():
+            return timing.measure(model_loader.checked(), *parts)
     finally:
         _unload()

@@ -1,11 +1,16 @@
-"""Takes one recording: capture, save, then analyse."""
+"""Takes one recording: capture, save, then analyse.
+
+No machine code runs until the take is saved, so a crash in it cannot lose a recording.
+"""
+
+import gc
 
 from stetho_firmware import VERSION, board
-from stetho_firmware.app import model_loader
-from stetho_firmware.app.buffers import ECG, PCG
+from stetho_firmware.app import model_loader, packing
+from stetho_firmware.app.buffers import PCG
 from stetho_firmware.app.capture import Capture
 from stetho_firmware.app.clock import time_text
-from stetho_firmware.storage import blocks, layout, store
+from stetho_firmware.storage import layout, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,44 +20,43 @@ if TYPE_CHECKING:
     from stetho_firmware.schema import CaptureReport, Finding, Header
 
 
-def take_recording(order: "list[Any]") -> bool:
-    """Records one site. Returns False if the capture was stopped.
+def take_recording(order: "list[Any]") -> "tuple[str, str | None, Finding] | None":
+    """Records one site. Returns the site, the age band and the finding, unless it was stopped.
 
     `order` holds the file's path, the start of its header, and the picture to show while saving.
     """
     try:
         load_analysis()  # now, so that the verdict does not wait for it
-        with model_loader.KernelsAtWork() as spare_work:
-            capture = _capture(spare_work)
-            if capture:
-                board.show(*order.pop())
-                save_and_judge(order[0], order[1], capture)
-        return bool(capture)
+        packer = packing.Packer()
+        gc.collect()  # now, so that neither the sampling loop nor the saving waits for it
+        capture = _capture(packer.advance)
+        if not capture:
+            return None
+        board.show(*order.pop())
+        path, site, age_band = order[0], order[1]["site"], order[1]["age_band"]
+        _save(path, order.pop(), packer, capture)
+        with model_loader.KernelsAtWork() as kernels:
+            packing.unpack(kernels)
+            return site, age_band, judge(path, capture)
     finally:
         board.set_listening(False)
 
 
-def save_and_judge(path: str, header: "Header", capture: "CaptureReport") -> None:
+def _save(path: str, header: "Header", packer: packing.Packer, capture: "CaptureReport") -> None:
     board.feed_watchdog()
     header.update(_header(capture))
-    pack_samples = model_loader.kernels().pack_samples
-    store.write(path, blocks.write_recording, pack_samples, header, PCG, ECG)
-    _judge(path, capture)  # This overwrites the samples, so they are saved first.
+    store.write(path, packer.write, header)
 
 
-def judge_again(path: str, capture: "CaptureReport | None") -> None:
-    """Finishes a take that was read back into the capture buffers, unless it was damaged."""
-    if capture:
-        with model_loader.KernelsAtWork():
-            _judge(path, capture)
-
-
-def _judge(path: str, capture: "CaptureReport") -> None:
+def judge(path: str, capture: "CaptureReport") -> "Finding":
+    """Analyses the buffers, which overwrites them, and adds the finding to their saved take."""
     board.feed_watchdog()
-    store.append(path, layout.RESULT, analyse_buffers(capture))
+    finding = analyse_buffers(capture)
+    store.append(path, layout.RESULT, finding)
+    return finding
 
 
-def _capture(spare_work: "Callable[[int], None] | None") -> "CaptureReport | None":
+def _capture(spare_work: "Callable[[int], object]") -> "CaptureReport | None":
     capture = Capture()
     try:
         return capture.report() if capture.run(len(PCG), spare_work) else None

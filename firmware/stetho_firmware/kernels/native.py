@@ -4,10 +4,11 @@ The host assembles the module `xtensa` from the sources in the folder of that na
 """
 
 from stetho_firmware.analysis.arena import Arena
+from stetho_firmware.analysis.pcg.features import BANDS
 from stetho_firmware.kernels.memory import as_bytes as as_bytes
-from stetho_firmware.kernels.native_spectrum import features as features
-from stetho_firmware.kernels.native_spectrum import start_early_levels as start_early_levels
+from stetho_firmware.rates import FRAME_SAMPLES
 from stetho_firmware.tflite import limits
+from xtensa import SPECTRUM_TABLES, band_levels, subtract_floors, viterbi_search
 from xtensa import add_bytes as add_bytes
 from xtensa import add_model_costs as add_model_costs
 from xtensa import band_pass_levels as band_pass_levels
@@ -22,12 +23,11 @@ from xtensa import frame_swings as frame_swings
 from xtensa import lagged_product as lagged_product
 from xtensa import largest_byte as largest_byte
 from xtensa import lay_out_beat as lay_out_beat
-from xtensa import pack_samples as pack_samples
 from xtensa import pool_outputs as pool_outputs
 from xtensa import root_energy as root_energy
 from xtensa import sharpness_levels as sharpness_levels
 from xtensa import smooth_ecg as smooth_ecg
-from xtensa import viterbi_search
+from xtensa import unpack_samples as unpack_samples
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -41,6 +41,24 @@ scratch_bytes = limits.machine_code_scratch_bytes
 def read_weights(stream: "Any", shape: "Any", weights: memoryview, scratch: memoryview) -> "Any":
     """The machine code takes the weights just as the .tflite file holds them."""
     return stream.readinto(weights)
+
+
+def features(
+    samples: "Any", workspace: "memoryview | None" = None, floors: "bytearray | None" = None
+) -> memoryview:
+    """As `features` in spectrum.py: the result may be put where the samples start."""
+    count = len(samples)
+    frames = count // FRAME_SAMPLES
+    levels = memoryview(workspace or bytearray(frames * BANDS))[: frames * BANDS]
+    if frames:
+        # The first row is written last, because it may overlay samples that the second FFT needs.
+        first_row = bytearray(BANDS)
+        band_levels(samples, count, 0, 1, first_row, SPECTRUM_TABLES)
+        if frames > 1:
+            band_levels(samples, count, 1, frames, levels, SPECTRUM_TABLES)
+        levels[:BANDS] = first_row
+        subtract_floors(levels, frames, floors or bytearray(BANDS))
+    return levels
 
 
 def viterbi_path(

@@ -19,7 +19,7 @@ from stetho_firmware.kernels.fold import lay_out_beat as lay_out_beat
 from stetho_firmware.kernels.logits import add_model_costs as add_model_costs
 from stetho_firmware.kernels.logits import pool_outputs as pool_outputs
 from stetho_firmware.kernels.memory import as_bytes as as_bytes
-from stetho_firmware.kernels.rice import pack_samples as pack_samples
+from stetho_firmware.kernels.rice import unpack_samples as unpack_samples
 from stetho_firmware.kernels.spectrum import features as features
 from stetho_firmware.kernels.swings import count_swings as count_swings
 from stetho_firmware.kernels.swings import frame_swings as frame_swings

@@ -3,10 +3,17 @@
 As one file the firmware is replaced by one rename.
 """
 
-import io
 import sys
 
 import vfs
+
+# Each import of one of these would first search the flash for a namesake, unless it is listed.
+_path, sys.path[:] = list(sys.path), []
+for _name in ("array", "binascii", "hashlib", "io", "json", "os", "select", "struct", "time"):
+    sys.modules[_name] = __import__(_name)
+sys.path[:] = _path
+
+import io  # noqa: E402
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

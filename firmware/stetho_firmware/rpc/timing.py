@@ -4,8 +4,8 @@ from time import ticks_diff, ticks_us
 
 from stetho_firmware import board
 from stetho_firmware.app.buffers import ECG, PCG
-from stetho_firmware.rates import ADC_MIDDLE, ECG_RATE_HZ, FRAME_SAMPLES, PCG_RATE_HZ
-from stetho_firmware.storage import blocks, store
+from stetho_firmware.rates import ADC_MIDDLE, ECG_RATE_HZ, PCG_RATE_HZ
+from stetho_firmware.storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,24 +26,26 @@ _STAGES = {
 }
 
 
-def measure(checked: "Checked", at_work: "Any", capture: "Any", analyse: "Any") -> "StageTimes":
-    """Runs what follows a capture. `at_work`, `capture` and `analyse` are those of a real take."""
+def measure(
+    checked: "Checked", capture: "Any", packer_class: "Any", unpack: "Any", analyse: "Any"
+) -> "StageTimes":
+    """Runs what follows a capture. The last four arguments are those of a real take."""
     kernels, stages_us = checked["kernels"], dict.fromkeys(_STAGES.values(), 0)
     originals = {name: getattr(kernels, name) for name in _STAGES}
     board.set_listening(True)
-    with at_work as spare_work:
-        capture.run(_SAMPLED, spare_work)
+    capture.run(_SAMPLED, packer_class().advance)
     _make_up_a_take()
+    packer = packer_class()
+    while packer.advance(len(PCG)):  # A real capture does this in its spare time.
+        pass
     try:
-        with at_work as spare_work:
-            for count in range(0, len(PCG) if spare_work else 0, FRAME_SAMPLES):
-                spare_work(count)
-            for name, stage in _STAGES.items():
-                setattr(kernels, name, _timed(originals[name], stage, stages_us))
-            start_us = ticks_us()
-            _save(kernels, stages_us)
-            analyse(capture.report())
-            total_us = ticks_diff(ticks_us(), start_us)
+        for name, stage in _STAGES.items():
+            setattr(kernels, name, _timed(originals[name], stage, stages_us))
+        start_us = ticks_us()
+        _save(packer, stages_us)
+        unpack(kernels)
+        analyse(capture.report())
+        total_us = ticks_diff(ticks_us(), start_us)
     finally:
         for name, original in originals.items():
             setattr(kernels, name, original)
@@ -69,10 +71,10 @@ def _timed(function: "Any", stage: str, stages_us: "dict[str, int]") -> "Any":
     return timed
 
 
-def _save(kernels: "Any", stages_us: "dict[str, int]") -> None:
+def _save(packer: "Any", stages_us: "dict[str, int]") -> None:
     def save() -> None:
         with open(_FILE, "wb") as file:
-            blocks.write_recording(file, kernels.pack_samples, {}, PCG, ECG)
+            packer.write(file, {})
 
     try:
         _timed(save, "saving", stages_us)()
@@ -91,7 +93,7 @@ def _make_up_a_take() -> None:
         ECG[at * ECG_RATE_HZ // PCG_RATE_HZ] = ADC_MIDDLE + noise % 5 + wave
     for samples, count in ((PCG, beat), (ECG, _BEAT_MS * ECG_RATE_HZ // 1000)):
         for first in range(count, len(samples), count):
-            memoryview(samples)[first : first + count] = memoryview(samples)[:count]
+            samples[first : first + count] = samples[:count]
 
 
 def _peak(at_ms: int, middle_ms: int, half_width_ms: int, height: int) -> int:

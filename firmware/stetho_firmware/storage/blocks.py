@@ -26,29 +26,45 @@ def write_recording(
     pcg: "Any",
     ecg: "Any",
 ) -> None:
-    """Writes the header, then Rice-coded blocks of `pcg` and `ecg` (which may be None).
+    """Packs and writes `pcg` and `ecg` (which may be None), both of unsigned 16-bit items."""
+    packed = bytearray(layout.PACKED_BYTES)
 
-    Both are buffers of unsigned 16-bit items. Every block carries the header's CRC as its mark, so
-    that recovery can tell which recording a stray block belongs to.
+    def payload_of(kind: bytes, first: int, count: int) -> memoryview:
+        samples = memoryview(pcg if kind == layout.PCG else ecg)[first:]
+        return memoryview(packed)[: pack_samples(samples, count, packed)]
+
+    write_packed(file, payload_of, header, len(pcg), 0 if ecg is None else len(ecg))
+
+
+def write_packed(
+    file: "BinaryIO",
+    payload_of: "Callable[[bytes, int, int], memoryview]",
+    header: "Header",
+    pcg_samples: int,
+    ecg_samples: int,
+) -> None:
+    """Writes the header, then the Rice-coded block `payload_of(kind, first, count)` for each span.
+
+    Every block carries the header's CRC as its mark, so that recovery can tell which recording a
+    stray block belongs to.
     """
     header = dict(header)  # type: ignore[assignment]
-    header["sound_rate_hz"], header["sound_samples"] = PCG_RATE_HZ, len(pcg)
-    header["ecg_rate_hz"], header["ecg_samples"] = ECG_RATE_HZ, 0 if ecg is None else len(ecg)
+    header["sound_rate_hz"], header["sound_samples"] = PCG_RATE_HZ, pcg_samples
+    header["ecg_rate_hz"], header["ecg_samples"] = ECG_RATE_HZ, ecg_samples
     text = _compact(header)
     mark = binascii.crc32(text)
     file.write(layout.START)
     _write_block(file, layout.HEADER, mark, 0, 0, text)
-    packed = bytearray(layout.PACKED_BYTES)
-    for kind, samples, total, most in (
-        (layout.PCG, pcg, header["sound_samples"], layout.BLOCK_SAMPLES),
-        (layout.ECG, ecg, header["ecg_samples"], layout.ECG_BLOCK_SAMPLES),
+    for kind, total, most in (
+        (layout.PCG, pcg_samples, layout.BLOCK_SAMPLES),
+        (layout.ECG, ecg_samples, layout.ECG_BLOCK_SAMPLES),
     ):
         for first in range(0, total, most):
             count = min(most, total - first)
-            size = pack_samples(memoryview(samples)[first:], count, packed)
-            if not size:
+            payload = payload_of(kind, first, count)
+            if not payload:
                 raise ValueError("a sample is wider than 12 bits")
-            _write_block(file, kind, mark, first, count, memoryview(packed)[:size])
+            _write_block(file, kind, mark, first, count, payload)
 
 
 def append_json(file: "BinaryIO", kind: bytes, value: object) -> None:

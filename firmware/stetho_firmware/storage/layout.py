@@ -25,6 +25,9 @@ GROUP_SAMPLES = 50  # these share one Rice parameter
 # The most that a Rice-coded block takes: its first sample, one parameter a group, 13 bits a
 # sample, and two spare bytes that the encoder writes past the end.
 PACKED_BYTES = 2 + BLOCK_SAMPLES // GROUP_SAMPLES + BLOCK_SAMPLES * 13 // 8 + 2
+# The spare items before a signal that is packed in place. They hold a block's length, parameters
+# and first group. Each group packs smaller than it was, so packing never overtakes the samples.
+LEAD_SAMPLES = 72
 
 # The header's "source".
 MICROPHONE = "microphone"

@@ -16,15 +16,18 @@ if TYPE_CHECKING:
 
     Buffer = bytes | bytearray | memoryview
 
-# Short blocks are slow. So a run with little workspace takes this much heap to lengthen them.
-_GOOD_BLOCK_FRAMES, _BORROWED_BYTES = 32, 3500
+# Short blocks are slow. So a long run with little workspace takes some heap to lengthen them.
+_LONG_RUN_FRAMES, _BORROWED_BYTES = 100, 2600
 
 
 class Network:
     """Runs a planned model. `stream` must stay open: each run reads the weights, to spare RAM."""
 
-    def __init__(self, kernels: "Any", stream: "Any", plan: "Buffer") -> None:
-        self._kernels, self._stream, self._plan = kernels, stream, plan
+    def __init__(
+        self, kernels: "Any", stream: "Any", plan: "Buffer", spare: "memoryview | None" = None
+    ) -> None:
+        """A run may overwrite `spare`, which adds to its workspace."""
+        self._kernels, self._stream, self._plan, self._spare = kernels, stream, plan, spare
 
     def run(
         self, features: "Buffer", frames: int, workspace: "memoryview | None" = None
@@ -38,10 +41,11 @@ class Network:
         given_frames = len(features) // shapes[0][limits.SHAPE_INPUT_CHANNELS]
         if not 1 <= frames <= min(WINDOW_FRAMES, given_frames):
             raise ValueError(f"cannot run {frames} frames")
-        arena = Arena(workspace)
+        arena = Arena(workspace, Arena(self._spare))
         result = arena.take(frames * shapes[-1][limits.SHAPE_OUTPUT_CHANNELS])
+        room_bytes = len(arena.left or b"") + len(self._spare or b"")
         block, scratch_bytes = _largest_block(
-            self._kernels.scratch_bytes, shapes, frames, len(arena.left or b"")
+            self._kernels.scratch_bytes, shapes, frames, room_bytes
         )
         scratch = arena.take(scratch_bytes)
         calls, inputs = [], features
@@ -93,9 +97,10 @@ def _largest_block(
             room_bytes -= min(frames, 2 * shape[limits.SHAPE_REACH_FRAMES]) * channels
     fixed_bytes = scratch_bytes(widest, 0)
     frame_bytes += scratch_bytes(widest, 1) - fixed_bytes
-    block = max(0, room_bytes - fixed_bytes) // frame_bytes
-    block = max(block, min(_GOOD_BLOCK_FRAMES, block + _BORROWED_BYTES // frame_bytes), 1)
-    block = min(block, limits.MOST_BLOCK_FRAMES, frames)
+    room_bytes = max(0, room_bytes - fixed_bytes) + _BORROWED_BYTES * (frames > _LONG_RUN_FRAMES)
+    block = max(1, min(room_bytes // frame_bytes, limits.MOST_BLOCK_FRAMES, frames))
+    if 4 < block < frames:  # The machine code is quickest on a multiple of twice the dilation.
+        block -= block % (32 if block > 32 else 4)
     return block, scratch_bytes(widest, block)
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 from stetho.engines.numpy import kernels as numpy_kernels
 from stetho.engines.numpy.network import NumpyNetwork
-from stetho.io.readers.rice import pack_samples
+from stetho.io.readers.rice import unpack_samples
 from stetho_firmware.analysis.models import Models
 from stetho_firmware.app import selftest
 from stetho_firmware.rates import WINDOW_SAMPLES
@@ -24,7 +24,7 @@ def model_files(
     """Returns the .tflite files, and the members of the pack that describe them.
 
     Each attribute of `models` is a network, a dict of networks or a JSON value, and the device
-    passes it to `Models` under the same name. A network inside another's file is run from there.
+    sets it on its `Models` under the same name. A network inside another's file is run from there.
     """
     networks: dict[str, NumpyNetwork] = {}
     settings: dict[str, object] = {}
@@ -71,8 +71,12 @@ def _suits_machine_code(description: Description) -> bool:
     return description.run_bytes + extra_bytes <= limits.MAX_RUN_BYTES
 
 
+def _unpack_into(payload: bytes, count: int, samples: "array[int]") -> None:
+    samples[:count] = array("H", unpack_samples(payload, count))
+
+
 def kernel_answers() -> dict[str, int]:
     """What the NumPy twins make of the self-test of the machine code."""
-    twins = SimpleNamespace(**vars(numpy_kernels) | {"pack_samples": pack_samples})
+    twins = SimpleNamespace(**vars(numpy_kernels) | {"unpack_samples": _unpack_into})
     pcg = array("H", bytes(2 * WINDOW_SAMPLES))
     return dict(selftest.kernel_answers(twins, pcg, numpy_kernels.as_bytes(pcg)))

@@ -20,6 +20,7 @@ UNITS = {
     "rpc.bringup": "checkup",
     "app.home": "late.home",
     "app.sites": "late.sites",
+    "app.take_result": "late.take_result",
     "app.results": "late.results",
     "app.notices": "late.notices",
     "app.status": "late.status",

@@ -1,7 +1,5 @@
 """Counts the firmware's instructions and free heap on the emulated ESP32."""
 
-import io
-import json
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,7 +7,13 @@ from typing import Any
 
 from stetho.build import bundle
 from stetho.emulator.ram_boot import NS_PER_INSTRUCTION, started_in_ram
-from stetho.emulator.replaying import TIMEOUT_S, helper_file, replay_exam, replay_files
+from stetho.emulator.replaying import (
+    TIMEOUT_S,
+    first_finding,
+    helper_file,
+    replay_exam,
+    replay_files,
+)
 from stetho.engines.host import HostEngine
 from stetho.engines.numpy.network import NumpyNetwork
 from stetho.errors import StethoError
@@ -18,20 +22,17 @@ from stetho.simulator.world import Signals
 from stetho.usb.link import Link
 from stetho_firmware.app.selftest import STATE_FILE
 from stetho_firmware.rates import PCG_RATE_HZ, WINDOW_FRAMES
-from stetho_firmware.storage import blocks, layout
 
 Metrics = dict[str, Any]
 
 NATIVE, VIPER = "native", "viper"
 _CHIP_HZ = 240_000_000
-_FIRST_TAKE = "/recordings/0/0001_AV_1.stetho"
-_TAIL_BYTES = 3000  # of a take's file, which hold its result
-_PIECE_BYTES = 500
 # A module, one of its functions, and the stage under which that function is counted.
 STAGES = (
     ("app.take", "take_recording", "the rest"),
     ("storage.store", "write", "save"),
     ("storage.store", "append", "save"),
+    ("app.packing", "unpack", "save"),
 )
 ANALYSIS_STAGES = (
     ("analysis.pipeline", "analyse", "gates and pooling"),
@@ -44,7 +45,7 @@ ANALYSIS_STAGES = (
 )
 # The heap is fullest in these innermost functions. It is read at one in so many of their calls.
 INNERMOST_KERNELS = {
-    "pack_samples": 20, "add_bytes": 10, "frame_swings": 1, "root_energy": 1, "features": 1,
+    "unpack_samples": 20, "add_bytes": 10, "frame_swings": 1, "root_energy": 1, "features": 1,
     "convolve": 15, "lagged_product": 77, "viterbi_path": 1, "pool_outputs": 1,
 }  # fmt: skip
 # The benchmark starts the firmware itself, once its probes are in place.
@@ -72,7 +73,7 @@ class Run:
         self._kernels = kernels
         self._macs = NumpyNetwork(models.murmur).description.macs_per_frame * WINDOW_FRAMES
         fusion = models.fusion if bundle.device_models(models).fusion else None
-        self._expected = HostEngine(models.murmur, fusion).analyse(*signals.as_captured()).finding
+        self.expected = HostEngine(models.murmur, fusion).analyse(*signals.as_captured()).finding
         self._files = bundle.device_files(bundle.CHIP_ARCHITECTURE, models) | replay_files(signals)
         self._files["main.py"] = _MAIN.format(kernels=kernels).encode()
         if kernels == VIPER:
@@ -91,19 +92,14 @@ class Run:
             yield link
 
     def _exam(self, link: Link) -> None:
-        replay_exam(link, self._expected["murmur"] != "unclear")
+        replay_exam(link, self.expected["murmur"] != "unclear")
 
     def _check(self, link: Link, exams: int) -> None:
         status = link.evaluate("start.status()", timeout_s=TIMEOUT_S)
         if (status["kernels"], status["recordings"]) != (self._kernels, exams):
             raise StethoError(f"The emulated device did not do as planned: {status}")
-        link.evaluate("0", f"take=open({_FIRST_TAKE!r},'rb');take.seek(-{_TAIL_BYTES},2)")
-        tail = b""
-        while piece := link.evaluate(f"take.read({_PIECE_BYTES}).hex()"):
-            tail += bytes.fromhex(piece)
-        block = blocks.read_block(io.BytesIO(tail[tail.rfind(layout.RESULT) :]))
-        found = block and json.loads(block[-1])
-        if found != self._expected:
+        found = first_finding(link)
+        if found != self.expected:
             raise StethoError(f"The chip's result differs from the host's: {found}")
 
     def instructions(self) -> Metrics:
@@ -162,8 +158,8 @@ def _sampling_period_share(link: Link) -> float:
     set_up = (
         f"now=board.ticks_us;board.ticks_us=lambda:now()//{slowing};"
         f"c=start.{on_device('app.capture', 'Capture')}(True);"
-        f"w=start.{on_device('app.model_loader', 'KernelsAtWork')}();"
-        "f=w.__enter__();c.run(200);c.run(1000,f);w.__exit__();board.ticks_us=now"
+        f"f=start.{on_device('app.packing', 'Packer')}().advance;"
+        "c.run(200);c.run(1000,f);board.ticks_us=now"
     )
     busy_us = link.evaluate("c.worst_busy_us", set_up, TIMEOUT_S)
     instructions = busy_us * slowing * 1000 / NS_PER_INSTRUCTION

@@ -18,6 +18,7 @@ from stetho.build.manifest import model_files
 from stetho.engines.numpy import kernels as twins
 from stetho.engines.numpy.network import NumpyNetwork
 from stetho.models.tflite_writer import build_tflite
+from stetho_firmware.analysis.models import Models
 from stetho_firmware.app import selftest
 from support.xtensa import native_module
 
@@ -69,7 +70,7 @@ class _Device:
             sys.modules.pop("stetho_firmware.app.boot_check", None)
             boot_check = import_module("stetho_firmware.app.boot_check")
             boot_check.open, boot_check.as_bytes = self._open, twins.as_bytes
-            return boot_check.check(dict, _network)
+            return boot_check.check(Models, _network)
 
 
 def _network(kernels, *_):
@@ -87,7 +88,7 @@ def _assert_fell_back(device, cause):
         found = device.boot()
         assert (found["kernels"], found["is_native"], found["fault"]) == (_FALLBACK, False, None)
         assert cause in found["kernels_fault"]
-        assert found["models"]["murmur"]
+        assert found["models"].murmur
     assert (device.calls, device.is_marked) == (0, False)
 
 

@@ -1,4 +1,4 @@
-"""What a take does round the machine code: the crash mark, and its spare work."""
+"""The crash mark round the machine code."""
 
 import sys
 from importlib import import_module
@@ -17,23 +17,20 @@ def loader():
     ):
         sys.modules.pop("stetho_firmware.app.model_loader", None)
         module = import_module("stetho_firmware.app.model_loader")
-    module.gc = mock.Mock()
     module._checked.append({"is_native": True, "kernels": mock.Mock()})
     return module
 
 
-def test_a_take_is_marked_and_always_tidies_up(loader):
-    start, mark = loader.kernels().start_early_levels, loader.board.set_crash_mark
-    with pytest.raises(OSError), loader.KernelsAtWork() as spare_work:
-        assert spare_work is start.return_value
-        assert start.call_args.args == (loader.PCG, loader.EARLY_FRAMES)
-        assert mark.call_args.args == (True,)
+def test_machine_code_is_marked_and_the_mark_is_always_cleared(loader):
+    mark = loader.board.set_crash_mark
+    with pytest.raises(OSError), loader.KernelsAtWork() as kernels:
+        assert (kernels, mark.call_args.args) == (loader.kernels(), (True,))
         raise OSError
-    assert (start.call_args.args, mark.call_args.args) == ((None, 0), (False,))
+    assert mark.call_args.args == (False,)
 
 
-def test_viper_has_no_spare_work_and_sets_no_mark(loader):
+def test_viper_sets_no_mark(loader):
     loader.checked()["is_native"] = False
-    with loader.KernelsAtWork() as spare_work:
-        assert spare_work is None
+    with loader.KernelsAtWork():
+        pass
     assert not loader.board.mock_calls

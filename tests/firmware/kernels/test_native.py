@@ -4,7 +4,9 @@ The other files here hold viper equal to the same NumPy twins.
 """
 
 from array import array
+from dataclasses import replace
 from types import SimpleNamespace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -54,11 +56,40 @@ def test_random_networks(native, seed):
     ]
     model = build_tflite(random_layers(rng, inputs, shapes), {})
     network = planned_network(native, model)
-    for frames, room_bytes in ((1, 0), (9, 0), (70, 0), (150, rng.integers(2000, 30_000))):
+    for frames, room_bytes in ((1, 0), (9, 0), (110, 0), (150, rng.integers(2000, 30_000))):
         features = memoryview(rng.bytes(frames * inputs + 1))[1:]  # not aligned
         workspace = memoryview(bytearray(rng.bytes(room_bytes)))
         expected = tflite_micro_result(model, features, frames)
         assert network.run(features, frames, workspace) == expected
+
+
+@pytest.mark.parametrize("seed", range(effort(25, 500)))
+def test_layers_whose_frames_are_paired(native, seed):
+    """Channels in fours and three taps, with the largest weights and inputs among them."""
+    rng = np.random.default_rng(seed)
+    inputs, *widths = (4 * int(quads) for quads in rng.integers(1, 5, 4))
+    shapes = [(width, 3, int(rng.choice([1, 2, 3, 8, 32]))) for width in widths]
+    layers = [replace(layer, relu=True) for layer in random_layers(rng, inputs, shapes)]
+    values = np.uint8([0, 255] if seed % 2 else range(256))
+    if seed % 4 == 1:
+        layers[0].weights[:] = rng.choice(np.int8([-128, 127]), layers[0].weights.shape)
+    model = build_tflite(layers, {})
+    for frames, room_bytes in ((2, 900), (64, 9000), (131, 0), (200, rng.integers(2000, 20_000))):
+        features = rng.choice(values, frames * inputs).tobytes()
+        result = planned_network(native, model).run(
+            features, frames, memoryview(bytearray(rng.bytes(room_bytes)))
+        )
+        assert result == tflite_micro_result(model, features, frames)
+
+
+def test_pairs_stay_within_the_least_scratch(native):
+    """Two frames of four channels leave the least to spare."""
+    rng = np.random.default_rng(0)
+    model = build_tflite([replace(random_layers(rng, 4, [(4, 3, 1)])[0], relu=True)], {})
+    features = rng.bytes(8)
+    with mock.patch("stetho_firmware.tflite.network._LONG_RUN_FRAMES", 0):  # one block of both
+        result = planned_network(native, model).run(features, 2)
+    assert result == tflite_micro_result(model, features, 2)
 
 
 def test_networks_that_reach_across_a_whole_window(native):
@@ -98,28 +129,11 @@ def test_features_where_a_frame_meets_both_ends(native):
         assert native.features(samples) == twins.features(samples)
 
 
-@pytest.mark.parametrize("room_frames", [0, 1, 2, 20, 50, 60])
-def test_features_overwrite_their_samples_and_start_from_early_levels(native, room_frames):
-    final = _noise(50 * FRAME_SAMPLES)
-    samples = np.full_like(final, 4095)
-    advance = native.start_early_levels(samples, room_frames)
-    for count in range(4, len(final) + 1, 4):
-        samples[:count] = final[:count]
-        advance(count)
-    assert np.array_equal(samples, final)
-    if room_frames >= 20:
-        samples[:500] = 0  # only frames that are already done hold these
-    assert native.features(samples, twins.as_bytes(samples)) == twins.features(final)
-
-
-def test_early_levels_serve_only_their_own_capture(native):
-    samples, others = _noise(400), _noise(400, 1)
-    native.start_early_levels(samples, 10)(400)
-    assert native.features(others) == twins.features(others)
-    native.start_early_levels(samples, 10)(400)
-    native.start_early_levels(None, 0)
-    samples[:] = others
-    assert native.features(samples) == twins.features(others)
+@pytest.mark.parametrize("frames", [1, 2, 3, 50])
+def test_features_overwrite_their_samples(native, frames):
+    samples = _noise(frames * FRAME_SAMPLES)
+    expected = twins.features(samples)
+    assert native.features(samples, twins.as_bytes(samples)) == expected
 
 
 @pytest.mark.parametrize("seed", range(effort(30, 500)))
@@ -141,17 +155,14 @@ def test_viterbi_on_the_dearest_window(native):
     _assert_twins(native, "viterbi_path", costs, WINDOW_FRAMES, durations, bytearray(750))
 
 
-def test_rice_coding(native):
+def test_rice_decoding(native):
     spike = np.r_[np.full(70, 2048), 0, np.full(30, 2048)].astype(np.uint16)  # a long quotient
-    too_wide = np.r_[np.zeros(99), 4096].astype(np.uint16)
-    blocks = [*hostile_signals(BLOCK_SAMPLES).values(), spike, too_wide]
-    viper = checked_viper.load("stetho_firmware.kernels.rice")
+    blocks = [*hostile_signals(BLOCK_SAMPLES).values(), spike]
     for codes in blocks + [_noise(count, count) for count in (1, 2, 49, 50, 51, 999, 1000)]:
-        payloads = set()
-        for kernels in (native, viper, rice):
-            packed = bytearray(b"\xaa" * PACKED_BYTES)
-            payloads.add(bytes(packed[: kernels.pack_samples(codes.data, len(codes), packed)]))
-        assert len(payloads) == 1
+        packed, unpacked = bytearray(PACKED_BYTES), np.zeros_like(codes)
+        payload = bytes(packed[: rice.pack_samples(codes.data, len(codes), packed)])
+        native.unpack_samples(payload, len(codes), unpacked)
+        assert np.array_equal(unpacked, codes)
 
 
 @pytest.mark.parametrize(("frames", "hop"), [(1, 8), (2, 1), (750, 8), (1800, 1)])

@@ -18,10 +18,9 @@ from support.micropython import run_micropython
 
 _SET_UP = """
 import json, os, sys, vfs
-from array import array
-from stetho_firmware.kernels.rice import pack_samples
+from stetho_firmware.app.packing import ECG, PCG, Packer
 from stetho_firmware.sites import SITES
-from stetho_firmware.storage import blocks, exam_record, names, room, shelves, store
+from stetho_firmware.storage import exam_record, names, room, shelves, store
 
 class Flash:
     file = open(sys.argv[1], "r+b")
@@ -47,11 +46,12 @@ def examine():
         if not samples.read(1):
             samples.seek(1)
         samples.seek(-1, 1)
-        sound, ecg = array("H", samples.read(60000)), array("H", samples.read(15000))
+        samples.readinto(PCG)
+        samples.readinto(ECG)
         header = {"padding": "x" * 420}
         path = shelves.folder_for(record["exam"]) + "/"
         path += names.recording_name(record["exam"], site, 1)
-        store.write(path, blocks.write_recording, pack_samples, header, sound, ecg)
+        store.write(path, Packer().write, header)
         store.append(path, b"RSLT", {"murmur": "absent", "padding": "x" * 800})
     exam_record.gather(record)
     record["sites_done"] = 4

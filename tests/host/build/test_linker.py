@@ -41,6 +41,30 @@ def run(a_step=1, b=2, c=3):
         a.only_annotated()
 def hide(a): return a + 1
 """,
+    "parameters": """
+--- a
+def helper(): return 1
+def by_position(first, second=2, *rest):
+    def inner(second, b=first): return first + second + b + helper()
+    a = 10
+    return inner(second), rest, a, [first for first in rest], (lambda len: len)(len(rest))
+def by_keyword(named, other): return named - other
+class Base:
+    step = 3
+    def add(self, amount, step=step): return amount + step
+class Derived(Base):
+    def add(self, amount): return super().add(amount) * 2
+--- top
+from fw import a
+def run(): return a.by_position(1, 5, 7), a.by_keyword(3, other=1), a.Derived().add(1)
+""",
+    "keywords from a dict": """
+--- a
+def divide(upper, lower): return upper // lower
+--- top
+from fw import a
+def run(): return a.divide(**{"lower": 2, "upper": 8})
+""",
     "aliases": """
 --- a
 def f(): return 1
@@ -433,6 +457,11 @@ def test_no_viper_kernel_has_a_constant_index_above_255():
     constants = [eval(i) for i in indices if not any(map(str.isalpha, i.replace("int(", "(")))]
     assert len(constants) > 100
     assert 0 <= min(constants) <= max(constants) <= 255
+
+
+def test_the_firmwares_parameters_are_shortened():
+    """One call with `**` anywhere would keep them all, at a cost of 2 KB of heap."""
+    assert "spread_ms" not in bundle.linked_units()["app.judging"].text
 
 
 def test_the_benchmark_finds_every_function_that_it_measures():

@@ -137,14 +137,16 @@ def test_the_harness_catches_a_planted_fault(tmp_path, access, cause):
 def test_either_set_of_kernels_fits_the_chips_executable_ram():
     """The official image leaves 10,400 bytes that only code can use, and 14,600 more for either.
 
-    A file's size also counts its bytecode, so this errs on the safe side.
+    A file's size also counts its bytecode, so for viper this errs on the safe side.
     """
-    units = bundle.linked_units()
-    native, viper = (
-        len(bundle.compile_source(units[f"kernels.{name}"].text, name, bundle.CHIP_ARCHITECTURE))
-        for name in ("native", "viper")
+    texts = {name: unit.text for name, unit in bundle.linked_units().items()}
+    (packer,) = re.findall(r"^@micropython.viper\n.*\n(?: .*\n)+", texts["app.start"], re.M)
+    always, viper = (
+        len(bundle.compile_source(text, "kernels", bundle.CHIP_ARCHITECTURE))
+        for text in (packer, texts.pop("kernels.viper"))
     )
-    assert native + len(kernel_module()) < 10_400
-    assert viper < 10_400 + 14_600
-    others = [unit.text for name, unit in units.items() if not name.startswith("kernels.")]
-    assert not any(".viper" in text or ".native\n" in text for text in others)
+    assert always + len(kernel_module()) < 10_400
+    assert always + viper < 10_400 + 14_600
+    others = "".join(texts.values()).replace(packer, "")
+    assert ".viper\n" not in others
+    assert ".native\n" not in others

@@ -25,7 +25,8 @@ def test_each_frame_is_a_source_line_that_calls_the_next(switch_on, capsys):
     frames = re.findall(r'File "(.+)", line (\d+), in (\S+)', log)
     assert len(frames) >= 5
     expected = [
-        function.replace("write_recording", "write_to") + "(" for _, _, function in frames[1:]
+        ("write_to" if file.endswith("packing.py") else function) + "("
+        for file, _, function in frames[1:]
     ] + ["raise ValueError"]
     for (file, line, function), words in zip(frames, expected, strict=True):
         lines = (FIRMWARE / file).read_text("utf-8").splitlines()[: int(line)]

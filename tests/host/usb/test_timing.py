@@ -20,6 +20,6 @@ def test_every_stage_is_timed_and_the_flash_is_left_as_it_was(switch_on, used_fl
 
 
 def test_a_fallback_names_its_cause_and_the_next_step():
-    words = format_kernels("viper", "pack_samples gave a wrong answer")
-    assert "pack_samples gave a wrong answer" in words
+    words = format_kernels("viper", "unpack_samples gave a wrong answer")
+    assert "unpack_samples gave a wrong answer" in words
     assert "stetho flash" in words

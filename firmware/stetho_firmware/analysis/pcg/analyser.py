@@ -35,6 +35,10 @@ _SLACK_MILLINATS = 2000
 _ONE_WINDOW_MARGIN_MILLINATS = 1000
 
 
+def ignore_event(kind: int, start: int, end: int) -> None:
+    """A `keep` for a caller that wants no events, which spares the work of finding them."""
+
+
 class PcgAnalyser:
     """Keeps only running sums, so that memory does not grow with the recording's length."""
 
@@ -97,7 +101,8 @@ class PcgAnalyser:
                 self._beat_sums[at] += millinats * (end - first)
             if phased[beat.SYSTOLIC] > threshold - _SLACK_MILLINATS:
                 threshold -= _SLACK_MILLINATS
-        self._report(path, logits, threshold, start, first, end)
+        if self._keep is not ignore_event:
+            self._report(path, logits, threshold, start, first, end)
 
     def _beat_millinats(
         self, features: "Any", floors: bytearray, path: Segmentation, spare: "memoryview | None"

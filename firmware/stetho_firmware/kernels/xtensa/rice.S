@@ -1,108 +1,79 @@
-// Rice coding of the differences between samples. kernels/rice.py explains the method.
+// Decodes the Rice-coded differences between samples. kernels/rice.py explains the format.
 //
-// pack_samples(samples, count, packed) returns the block's length in bytes, or 0 if a sample is
-// wider than 12 bits. There is at least one sample.
+// unpack_samples(payload, count, samples) takes an intact block of at least one sample. It reads up
+// to three bytes past the payload's end.
 
-.equ FOLDED, LOCALS                     // a group's zigzag-coded differences
-
-// Writes out whole bytes, until fewer than eight bits are held.
-.macro  flush
-        blti    held, 8, 4f
-3:      extui   t, bits, 24, 8
-        s8i     t, out, 0
-        addi    out, out, 1
-        slli    bits, bits, 8
-        addi    held, held, -8
-        bgei    held, 8, 3b
-4:
-.endm
-
-        kernel  pack_samples, 3, 2 * GROUP_SAMPLES
-#define sample      a2
+        kernel  unpack_samples, 3, 0
+#define parameter   a2      // this group's Rice parameter lies two bytes on
 #define left        a3
-#define parameter   a4      // where this group's Rice parameter goes
-#define out         a5
-#define previous    a6
-#define bits        a7      // not yet written, from bit 31 down
-#define held        a8      // how many; beyond the code's own bits they are zeros
+#define sample      a4
+#define in          a5
+#define code        a6
+#define bits        a7      // read but not yet used, from bit 31 down
+#define held        a8      // how many, less 16
 #define group       a9
 #define folded      a10
-#define total       a11
-#define all_bits    a12
-#define step        a13
+#define unit        a11     // what one step of the quotient is worth
+#define code_bits   a12     // the stop bit and the remainder
+#define other_bits  a13     // the rest of a word
 #define t           a14
-        argument sample, 0
+#define u           a15
+        argument parameter, 0
         argument left, 1
-        argument parameter, 2
-        l16ui   previous, sample, 0
-        s8i     previous, parameter, 0
-        srli    t, previous, 8
-        s8i     t, parameter, 1
-        addi    parameter, parameter, 2
+        argument sample, 2
+        l8ui    code, parameter, 0
+        l8ui    t, parameter, 1
+        slli    t, t, 8
+        add     code, code, t
         addi    t, left, GROUP_SAMPLES - 1
         movi    group, GROUP_SAMPLES
         quou    t, t, group
-        add     out, parameter, t
+        add     in, parameter, t
+        addi    in, in, 2
         movi    bits, 0
-        movi    held, 0
+        movi    held, -16
 next_group:
         min     group, group, left
-        mov     folded, a1
-        movi    total, 0
-        movi    all_bits, 0
-        loop    group, 1f
-        l16ui   t, sample, 0
-        addi    sample, sample, 2
-        or      all_bits, all_bits, t
-        sub     step, t, previous
-        mov     previous, t
-        sext    step, step, 11          // Differences wrap to -2048..2047.
-        srai    t, step, 31             // Zigzag coding maps 0, -1, 1, -2... to 0..4095.
-        slli    step, step, 1
-        xor     step, step, t
-        s16i    step, folded, FOLDED
-        addi    folded, folded, 2
-        add     total, total, step
-1:      srli    all_bits, all_bits, 12
-        beqz    all_bits, 1f
-        return_zero
-
-#define scale       a11     // moves a code's quotient to bit 12 and up
-#define code_bits   a12     // the stop bit and the remainder
-#define stop_bit    a15
-1:      quou    total, total, group     // The Rice parameter is log2 of the group's mean.
-        movi    t, 1
-        or      total, total, t
-        slli    stop_bit, t, 31
-        nsau    total, total
-        movi    code_bits, 32
-        sub     code_bits, code_bits, total
-        addi    step, code_bits, -1
-        s8i     step, parameter, 0
+        l8ui    t, parameter, 2
         addi    parameter, parameter, 1
-        slli    scale, t, 12
-        ssr     step
-        srl     scale, scale
-        mov     folded, a1
+        movi    unit, 1
+        ssl     t
+        sll     unit, unit
+        addi    code_bits, t, 1
+        movi    other_bits, 32
+        sub     other_bits, other_bits, code_bits
         loop    group, 1f
-        l16ui   step, folded, FOLDED
-        addi    folded, folded, 2
-        mull    step, step, scale
-        srli    t, step, 12
-        add     held, held, t           // the quotient, as that many zeros
-        flush
-        slli    step, step, 19
-        or      step, step, stop_bit
-        ssr     held
-        srl     step, step
-        or      bits, bits, step
-        add     held, held, code_bits
+        neg     folded, unit            // The stop bit is read as the remainder's top bit.
+2:      bgez    held, 3f
+        l8ui    t, in, 0
+        l8ui    u, in, 1
+        slli    t, t, 8
+        add     t, t, u
+        neg     u, held
+        ssl     u
+        sll     t, t
+        or      bits, bits, t
+        addi    in, in, 2
+        addi    held, held, 16
+3:      bltz    bits, 4f
+        slli    bits, bits, 1           // The quotient is the number of zeros.
+        addi    held, held, -1
+        add     folded, folded, unit
+        j       2b
+4:      ssr     other_bits              // SLL then shifts by the rest of the word.
+        srl     t, bits
+        sll     bits, bits
+        sub     held, held, code_bits
+        add     folded, folded, t
+        extui   t, folded, 0, 1         // Zigzag coding maps 0, -1, 1, -2... to 0..4095.
+        srli    folded, folded, 1
+        neg     t, t
+        xor     folded, folded, t
+        add     code, code, folded
+        extui   code, code, 0, 12
+        s16i    code, sample, 0
+        addi    sample, sample, 2
 1:      sub     left, left, group
         bnez    left, next_group
-
-        addi    held, held, 7
-        flush
-        argument t, 2
-        sub     out, out, t
-        return  out
+        return_zero
         .end

@@ -5,12 +5,13 @@ modules that it imports. Integer constants become literals, unreachable definiti
 and names that no other unit can see shrink to one or two letters.
 
 The linked code behaves as its source does, or linking stops with the file, the line and a remedy.
-The steps are, in order: sources, joining, resolving, pruning, naming and output.
+The steps are, in order: sources, joining, resolving, pruning, naming, parameters and output.
 """
 
 from stetho.build.linker.joining import Joiner
 from stetho.build.linker.naming import choose_names
 from stetho.build.linker.output import LinkedUnit, Origin, write_unit
+from stetho.build.linker.parameters import keywords_in
 from stetho.build.linker.pruning import reachable
 from stetho.build.linker.resolving import resolve
 from stetho.build.linker.shared_state import refuse_copied_state
@@ -21,11 +22,12 @@ __all__ = ["LinkError", "LinkedUnit", "Origin", "SourceTree", "link"]
 
 def link(tree: SourceTree) -> dict[str, LinkedUnit]:
     """Links every unit. The keys are those of `tree.units`."""
-    units, kept = {}, {}
+    units, kept, names = {}, {}, {}
     for name in tree.units:
-        unit = Joiner(tree, name).join()
+        units[name] = unit = Joiner(tree, name).join()
         uses = resolve(unit)
         kept[name] = reachable(unit)
-        units[name] = write_unit(unit, kept[name], choose_names(unit, kept[name], uses))
+        names[name] = choose_names(unit, kept[name], uses)
     refuse_copied_state(tree, kept)
-    return units
+    keywords = keywords_in(each.node for statements in kept.values() for each in statements)
+    return {name: write_unit(units[name], kept[name], names[name], keywords) for name in units}

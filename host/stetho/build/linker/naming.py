@@ -42,17 +42,17 @@ def choose_names(unit: Unit, statements: list[Statement], uses: Uses) -> dict[st
     symbols = list(filter(is_symbol, identifiers))
     keepers = exports | ((classes.keys() | unit.imported) & identifiers.keys())
     claims = Counter(map(source_name, keepers))
-    short_names = _short_names({*identifiers, *claims, *BUILT_IN})
+    fresh = short_names({*identifiers, *claims, *BUILT_IN})
     names = {}
     for each in symbols:
         own = source_name(each)
         is_free = claims[own] == 1 and own not in uses.built_ins and own not in uses.hiding[each]
         keeps = each in exports or (each in keepers and own.isidentifier() and is_free)
-        names[each] = own if keeps else next(short_names)
+        names[each] = own if keeps else next(fresh)
     return names
 
 
-def _short_names(taken: set[str]) -> Iterator[str]:
+def short_names(taken: set[str]) -> Iterator[str]:
     for length in count(1):
         for name in map("".join, product(ascii_letters, repeat=length)):
             if name not in taken and not keyword.iskeyword(name):

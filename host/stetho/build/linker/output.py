@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from stetho.build.linker.joining import Statement, Unit, source_name, symbol
+from stetho.build.linker.parameters import shorten_parameters
 from stetho.build.linker.resolving import MODULE_OBJECT
 from stetho.build.linker.scopes import Definition
 from stetho.build.linker.sources import LinkError
@@ -34,11 +35,15 @@ class LinkedUnit:
             raise LinkError(f"This unit has no {name} of {module}, or never uses it.") from None
 
 
-def write_unit(unit: Unit, statements: list[Statement], names: dict[str, str]) -> LinkedUnit:
+def write_unit(
+    unit: Unit, statements: list[Statement], names: dict[str, str], keywords: set[str | None]
+) -> LinkedUnit:
     lines, origins = [], []
+    global_names, public = set(names.values()), set(map(source_name, unit.exports))
     for statement in statements:
         module, tree = statement.module, ast.Module([deepcopy(statement.node)], [])
         _Namer(names).visit(tree)
+        shorten_parameters(tree, keywords, global_names, public)
         text = ast.unparse(tree)
         # Parsing the text again gives the same statements, now with their new line numbers.
         pairs = zip(_statements(ast.parse(text)), _statements(tree), strict=True)

@@ -1,4 +1,4 @@
-"""Rice coding of a `.stetho` file's samples. `pack_samples` is the twin of kernels/rice.py."""
+"""Rice coding of a `.stetho` file's samples. It is the twin of kernels/rice.py."""
 
 import numpy as np
 
