@@ -21,9 +21,7 @@ from support.devices import patient_at
 
 _MAIN = b"from stetho_firmware.device import buffers, start\nstart.status()"
 # A kernel runs an illegal instruction if it is given too few arguments.
-_SABOTAGE = (
-    "from stetho_firmware import native as k;crash=lambda *_,f=k.convolve:f()"
-)
+_SABOTAGE = "from stetho_firmware import native as k;crash=lambda *_,f=k.convolve:f()"
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """A board on the emulated ESP32 is flashed or upgraded, used, and pulled. Each takes minutes."""
 
-import json
 import os
 import pickle
 import subprocess
@@ -13,10 +12,19 @@ import stetho
 from stetho.build.flash_layout import ERASED, FILES_AT, MICROPYTHON_AT, image_holding
 from stetho.emulator.qemu import emulated, free_port
 from stetho.emulator.replaying import replay_exam, replay_files
+from stetho.engines.host import HostEngine
 from stetho.io.readers import read_recording
+from stetho.models.files import models_with
 from stetho.usb.link import connect
 from support.commands import finish, start_python
-from support.devices import patient_at, pulled_to, recordings_in, with_files
+from support.devices import (
+    beyond_blank_flash,
+    patient_at,
+    pulled_to,
+    recordings_in,
+    stored_in,
+    with_files,
+)
 from support.effort import effort
 from support.paths import REPOSITORY
 
@@ -48,14 +56,16 @@ def released_files(tmp_path_factory):
     return pickle.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": paths}))
 
 
-def start(*words, folder):
-    return start_python("-m", "stetho", *words, folder=folder)
+def start_flashing(url, image, folder):
+    return start_python(
+        REPOSITORY / "tools/flash.py", "--port", url, "--firmware", image, folder=folder
+    )
 
 
 def flash_through_the_boot_loader(flash, image):
     port, folder = free_port(), flash.parent
     with emulated(flash, in_boot_loader=True, port=port) as url:
-        tool = start("flash", "--port", url, "--firmware", image, folder=folder)
+        tool = start_flashing(url, image, folder)
         assert any("press its reset button" in line for line in tool.stdout)
     with emulated(flash, port=port):
         assert "Self-test   passed" in finish(tool)
@@ -66,17 +76,22 @@ def examine_and_pull(flash):
     folder, whole = flash.parent, flash.read_bytes()
     flash.write_bytes(whole[:FILES_AT] + with_files(whole[FILES_AT:], replay_files(SIGNALS)))
     with emulated(flash) as url:
-        with connect(url, tries=30) as link:
+        with connect(url) as link:
             replay_exam(link)
-        finish(start("pull", "pulled", "--port", url, folder=folder))
-        status = json.loads(finish(start("info", "--json", "--port", url, folder=folder)))
+            status = link.status()
+        finish(start_python("-m", "stetho", "pull", "pulled", "--port", url, folder=folder))
     assert pulled_to(folder / "pulled") == recordings_in(flash.read_bytes()[FILES_AT:])
-    assert (status["not_pulled"], status["last_crash"]) == (0, None)
+    assert all(".pulled" in path for path in stored_in(flash.read_bytes()[FILES_AT:]))
+    assert status["last_crash"] is None
     exams = stetho.screen(folder / "pulled").exams
     (new,) = (exam for exam in exams if exam.finished)
     assert (new.murmur, new.device_murmur, new.coverage) == ("present", "present", "1 of 4 sites")
     stored = read_recording(next(folder.glob(f"pulled/*/{new.recordings[0].file}"))).stored
-    assert np.array_equal(stored.pcg, SIGNALS.as_captured()[0])
+    pcg, ecg = SIGNALS.as_captured()
+    assert np.array_equal(stored.pcg, pcg)
+    assert np.array_equal(stored.ecg, ecg)
+    assert stored.result == HostEngine(models_with(None).murmur).analyse(pcg, ecg).finding
+    assert status["kernels"] == "native"
     return status, exams
 
 
@@ -88,24 +103,23 @@ def test_a_blank_board(image, tmp_path, flash_mb, least_exams):
     assert not list(tmp_path.glob("stetho-backup/*.bin"))
 
 
-@pytest.mark.parametrize("flash_mb", effort([16], [4, 8, 16]))
+@pytest.mark.parametrize("flash_mb", effort([4, 16], [4, 8, 16]))
 def test_an_upgrade_from_the_release(image, released_files, tmp_path, flash_mb):
     micropython = (ERASED * MICROPYTHON_AT + image.read_bytes()).ljust(FILES_AT, ERASED)
     flash = tmp_path / "flash.bin"
     flash.write_bytes(micropython + image_holding(released_files | STORED, flash_mb))
     with emulated(flash) as url:
-        with connect(url, tries=30) as link:
-            assert link.call_if_there("shelves") is None
-        printed = finish(start("flash", "--port", url, "--firmware", image, folder=tmp_path))
+        printed = finish(start_flashing(url, image, tmp_path))
+    assert "Self-test   passed" in printed
     assert "Writing MicroPython" not in printed
     assert pulled_to(tmp_path / "stetho-backup") == RELEASED
     assert [exam.id for exam in examine_and_pull(flash)[1]] == ["0001", "0002", "0003"]
     assert RELEASED.items() < pulled_to(tmp_path / "pulled").items()
 
 
-@pytest.mark.parametrize("flash_mb", effort([8], [4, 8, 16]))
+@pytest.mark.parametrize("flash_mb", effort([16], [8, 16]))
 def test_reinstalling_micropython_keeps_a_larger_boards_recordings(image, tmp_path, flash_mb):
-    files = image_holding({"ballast": bytes((flash_mb - 4) << 20)} | STORED, flash_mb)
+    files = beyond_blank_flash(STORED, flash_mb)
     (flash := tmp_path / "flash.bin").write_bytes(ERASED * FILES_AT + files)
     flash_through_the_boot_loader(flash, image)
     assert [path.read_bytes() for path in tmp_path.glob("stetho-backup/*.bin")] == [files]

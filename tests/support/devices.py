@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from stetho.build.flash_layout import file_system
+from stetho.build.flash_layout import BLOCK_BYTES, ERASED, file_system, image_holding
 from stetho.simulator.examiner import HOME
 from stetho.simulator.synthetic import Patient
 from stetho.simulator.world import Signals
@@ -67,6 +67,15 @@ def with_files(flash, files):
             with system.open(name, "wb") as file:
                 file.write(content)
     return bytes(image)
+
+
+def beyond_blank_flash(files, flash_mb):
+    """A file system whose files lie past its first 2 MiB, with erased blocks before them."""
+    filler = b"ballast!" * 64
+    ballast = {"ballast": filler * ((flash_mb - 4 << 20) // len(filler))}
+    image = with_files(image_holding(ballast | files, flash_mb), {"ballast": None})
+    blocks = (image[at : at + BLOCK_BYTES] for at in range(0, len(image), BLOCK_BYTES))
+    return b"".join(ERASED * BLOCK_BYTES if filler in block else block for block in blocks)
 
 
 def pulled_to(folder):

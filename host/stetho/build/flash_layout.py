@@ -12,7 +12,7 @@ BLOCK_BYTES = 4096
 ERASED = b"\xff"
 
 
-def file_system(image: bytearray) -> LittleFS:
+def file_system(image: bytearray, commit_bytes: int = 32) -> LittleFS:
     """A littlefs that works on `image` in place.
 
     It is returned unmounted, because littlefs-python formats an image that it fails to mount.
@@ -23,8 +23,8 @@ def file_system(image: bytearray) -> LittleFS:
         block_size=BLOCK_BYTES,
         block_count=len(image) // BLOCK_BYTES,
         read_size=32,
-        prog_size=32,
-        cache_size=128,
+        prog_size=commit_bytes,
+        cache_size=max(128, commit_bytes),
     )
 
 
@@ -40,7 +40,7 @@ def mounts(path: Path) -> bool:
 def image_holding(files: dict[str, bytes], flash_mb: int = min(FLASH_SIZES_MB)) -> bytearray:
     """The file system of a board with this much flash."""
     image = bytearray(ERASED * ((flash_mb << 20) - FILES_AT))
-    system = file_system(image)
+    system = file_system(image, commit_bytes=1024)  # as `stetho flash` writes them
     system.format()
     system.mount()
     for name, content in files.items():

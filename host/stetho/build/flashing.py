@@ -13,17 +13,26 @@ from stetho.errors import StethoError
 from stetho.locale import ENGLISH, languages
 from stetho.models.files import ModelFiles, models_with
 from stetho.usb.boot_loader import BootLoader, wrong_chip
-from stetho.usb.link import DeviceError, Link, NoAnswerError, connect
-from stetho.usb.ports import choose_port
+from stetho.usb.link import ENTRY_TRIES, DeviceError, Link, NoAnswerError, connect
+from stetho.usb.ports import choose_port, is_on_network
 from stetho.usb.pull import Afterwards, pull
 from stetho.usb.recover import recover
 from stetho_firmware.schema import Status
 from stetho_firmware.storage import names
 
-_BOOT_WAIT_S = 45
+_BOOT_WAIT_S = 90
 _IDENTITY = (
     "[sys.platform,sys.implementation._machine,'%d.%d.%d'%sys.implementation.version[:3],"
     "getattr(sys.modules.get('stetho_firmware.board'),'IS_SIMULATED',False)]"
+)
+# Each call of the flash is slow to start. The stock mount reads 32 to 128 bytes at a time, and
+# walks every file for each 1 MiB that it searches for free blocks. Until the firmware starts,
+# there is heap to do better. Large commits shorten the folder's log, which each boot must search,
+# and a shorter path spares each import a search of the flash.
+_QUICKEN = (
+    "import sys;sys.path[:]=[p for p in sys.path if p not in('','/lib')];import flashbdev,vfs;"
+    "v=vfs.VfsLfs2(flashbdev.bdev,readsize=4096,progsize=1024,lookahead=448);"
+    "vfs.umount('/');vfs.mount(v,'/')"
 )
 
 
@@ -48,7 +57,7 @@ def flash(options: Options, say: Callable[[str], None]) -> Status:
         architecture = None
         # Silence means "no MicroPython" only here. Later it is a fault that must be reported.
         with suppress(NoAnswerError):
-            link = connection.enter_context(connect(port, options.line_control))
+            link = _connected(connection, port, options.line_control)
             architecture = _architecture(link, version)
         if architecture:
             return _finish(link, architecture, model, options, say)
@@ -56,6 +65,16 @@ def flash(options: Options, say: Callable[[str], None]) -> Status:
     _wait_for_boot(port, options.line_control)
     with connect(port, options.line_control) as link:
         return _finish(link, bundle.CHIP_ARCHITECTURE, model, options, say)
+
+
+def _connected(connection: ExitStack, port: str, line_control: bool) -> Link:
+    """A slow emulator gets more time only if it is not in its boot loader."""
+    try:
+        return connection.enter_context(connect(port, line_control, ENTRY_TRIES))
+    except NoAnswerError:
+        if not is_on_network(port) or BootLoader(port).answers():
+            raise
+    return connection.enter_context(connect(port, line_control))
 
 
 def _architecture(link: Link, wanted_version: str) -> str | None:
@@ -78,11 +97,11 @@ def _architecture(link: Link, wanted_version: str) -> str | None:
 def _install_micropython(port: str, options: Options, say: Callable[[str], None]) -> None:
     say("It must be installed, or its file system mended. Checking the chip.")
     with BootLoader(port, options.line_control) as loader:
-        files_mb = loader.files_bytes >> 20
+        used_mb = loader.used_mb
         firmware = options.firmware or image.official_image()
         # MicroPython formats a file system whose first block is blank, so all of it is checked.
-        if not loader.has_blank_file_system():
-            say(f"Backing up {files_mb} MB of flash first. Each takes half a minute or more.")
+        if used_mb:
+            say(f"Backing up {used_mb:.1f} MB of flash first. Each takes half a minute or more.")
             copy = loader.save_file_system(options.backup_folder)
             found = recover(copy.read_bytes(), options.backup_folder)
             say(f"Saved {copy} and {len(found.whole + found.damaged)} recordings from it.")
@@ -120,6 +139,8 @@ def _finish(
     link: Link, architecture: str, model: ModelFiles, options: Options, say: Callable[[str], None]
 ) -> Status:
     link.enter(soft_reset=True)
+    with suppress(DeviceError):  # It is only slower without.
+        link.evaluate("0", _QUICKEN)
     files = bundle.device_files(architecture, model, options.language or _language_of(link, say))
     # Broken firmware cannot send a backup. Installing is still safe, as it touches no recording.
     with suppress(DeviceError):

@@ -1,10 +1,11 @@
 """Copies the firmware and models to a running MicroPython, safely against a power cut."""
 
+import base64
 import hashlib
 import re
 from pathlib import Path
 
-from mpremote.transport import TransportError
+from mpremote.transport import TransportError, TransportExecError
 from tqdm import tqdm
 
 from stetho.build.flash_layout import BLOCK_BYTES
@@ -13,7 +14,7 @@ from stetho.usb.archive import keep
 from stetho.usb.link import Link
 
 _INCOMING = "incoming"
-_CHUNK_BYTES = 1024
+_CHUNK_BYTES = 3072
 _SPARE_BLOCKS = 4  # littlefs is copy-on-write, so even a rename needs free blocks.
 _HASH = (
     "import binascii,hashlib,os;f=open({name!r},'rb');h=hashlib.sha256();"
@@ -45,16 +46,17 @@ def _is_one_of_our_models(name: str) -> bool:
 
 
 def _copy(link: Link, name: str, content: bytes, progress: "tqdm[None]") -> None:
+    """Sends Base64, which is under half the size of the escaped bytes that mpremote would send."""
     start = progress.n
     try:
-        link.transport.fs_writefile(
-            _INCOMING,
-            content,
-            _CHUNK_BYTES,
-            lambda done, _: progress.update(start + done - progress.n),
-        )
-    except OSError as error:
-        if error.strerror != _INCOMING:  # mpremote puts the file's name here for a device error.
+        link.transport.exec(f"from binascii import a2b_base64 as d;f=open({_INCOMING!r},'wb')")
+        for at in range(0, len(content), _CHUNK_BYTES):
+            chunk = content[at : at + _CHUNK_BYTES]
+            link.transport.exec(f"f.write(d({base64.b64encode(chunk)!r}))")
+            progress.update(start + at + len(chunk) - progress.n)
+        link.transport.exec("f.close()")
+    except TransportExecError as error:
+        if "OSError" not in error.error_output:
             raise
         raise StethoError(
             f"{link.name}: cannot write {name}. Run: stetho pull DIR --delete"

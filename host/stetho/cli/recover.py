@@ -40,8 +40,10 @@ def run(args: argparse.Namespace) -> int:
         port = choose_port(args.port)
         open_port(port, args.line_control).close()  # for its advice
         with BootLoader(port, args.line_control) as loader:
-            size_mb = loader.files_bytes >> 20
-            print(f"Reading {size_mb} MB of flash. Each takes half a minute or more.", flush=True)
+            used_mb = loader.used_mb
+            print(
+                f"Reading {used_mb:.1f} MB of flash. Each takes half a minute or more.", flush=True
+            )
             image = loader.save_file_system(args.output)
         if loader.can_restart:
             with suppress(StethoError), connect(port):  # The restart has cleared its clock.

@@ -14,6 +14,9 @@ from stetho.errors import StethoError
 _LOOPBACK = "127.0.0.1"
 _START_WAIT_S = 20
 _MOST_RESETS = 3
+# An instruction takes 2^shift ns of the chip's time, so that a busy host cannot starve its tasks.
+# The boot loader's time runs fast, because the emulator paces the serial line by it.
+_USUAL_SHIFT, _BOOT_LOADER_SHIFT = 3, 9
 _WANTED = {
     "STETHO_QEMU": "a qemu-system-xtensa that has the esp32 machine",
     "STETHO_FIRMWARE": "the official MicroPython image",
@@ -48,7 +51,7 @@ def emulated(
     port: int = 0,
     has_psram: bool = False,
 ) -> Iterator[str]:
-    """Yields the port's URL. With `ns_per_instruction`, a power of two, time counts them."""
+    """Yields the port's URL. With `ns_per_instruction`, a power of two, only they take time."""
     port = port or free_port()
     command = [
         *(str(supplied()[0]), "-M", "esp32"),
@@ -63,6 +66,8 @@ def emulated(
         command += ["-m", "4M"]
     if ns_per_instruction:
         command += ["-icount", f"shift={ns_per_instruction.bit_length() - 1},sleep=off"]
+    else:
+        command += ["-icount", f"shift={_BOOT_LOADER_SHIFT if in_boot_loader else _USUAL_SHIFT}"]
     with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
         try:
             _wait_until_listening(process, port)

@@ -29,5 +29,5 @@ def started_in_ram(files: dict[str, bytes], set_up: str = "") -> Iterator[tuple[
         flash.write_bytes(flash_holding(files | boot | helper_file("ram_flash")))
         with emulated(flash, ns_per_instruction=NS_PER_INSTRUCTION, has_psram=True) as url:
             printed = wait_for_prompt(url, TIMEOUT_S)
-            with connect(url, tries=30) as link:
+            with connect(url) as link:
                 yield link, printed

@@ -16,9 +16,12 @@ from typing import Self
 from stetho.build.flash_layout import ERASED, FILES_AT, FLASH_SIZES_MB, MICROPYTHON_AT
 from stetho.errors import StethoError
 from stetho.io.files import write_atomically
+from stetho.usb.ports import is_on_network
 
 _FAST_BAUD, _SAFE_BAUD = "460800", "115200"
-_PIECE_BYTES = 2 << 20  # A failed read costs one piece, and not the whole flash.
+_PIECE_BYTES = 128 << 10  # A piece that is blank is not read.
+_MOST_READ_BYTES = 2 << 20  # A failed read costs this much, and not the whole flash.
+_MATCHED = re.compile(r"bytes at (0x[0-9a-f]+) in flash .*Verification successful")
 _CHIP = re.compile(r"Chip type:\s*(ESP\S+)")
 _FLASH_SIZE = re.compile(r"flash size: (\d+)MB")
 _CLASSIC = re.compile(r"ESP32(-(D0WD|D2WD|S0WD|U4WD|PICO).*)?")
@@ -34,7 +37,7 @@ class BootLoader:
 
     def __init__(self, port: str, line_control: bool = True) -> None:
         self._port = port
-        self.can_restart = line_control and not port.startswith("socket://")
+        self.can_restart = line_control and not is_on_network(port)
         self._bauds = [_FAST_BAUD, _SAFE_BAUD] if self.can_restart else [_SAFE_BAUD]
         self._has_answered = False
 
@@ -45,6 +48,9 @@ class BootLoader:
         if self.can_restart and self._has_answered:
             with suppress(StethoError):
                 self._run("flash-id", after="hard-reset")
+
+    def answers(self) -> bool:
+        return not self._esptool("flash-id").returncode
 
     @cached_property
     def files_bytes(self) -> int:
@@ -61,24 +67,34 @@ class BootLoader:
             )
         return (int(size[1]) << 20) - FILES_AT
 
-    def has_blank_file_system(self) -> bool:
-        """The chip compares a checksum of it all, which is far quicker than reading it."""
-        with tempfile.TemporaryDirectory() as folder:
-            blank = Path(folder, "blank.bin")
-            blank.write_bytes(ERASED * self.files_bytes)
-            return not self._esptool("verify-flash", hex(FILES_AT), str(blank)).returncode
+    @cached_property
+    def _used_spans(self) -> list[tuple[int, int]]:
+        """The start and length of each stretch of the file system that may hold anything."""
+        starts = range(FILES_AT, FILES_AT + self.files_bytes, _PIECE_BYTES)
+        blank = self._blank_pieces(starts)
+        spans: list[tuple[int, int]] = []
+        for at in (at for at in starts if at not in blank):
+            if spans and sum(spans[-1]) == at and spans[-1][1] < _MOST_READ_BYTES:
+                spans[-1] = spans[-1][0], spans[-1][1] + _PIECE_BYTES
+            else:
+                spans.append((at, _PIECE_BYTES))
+        return spans
+
+    @property
+    def used_mb(self) -> float:
+        """How much of the file system is not blank, and so must be read to save it."""
+        return sum(count for _, count in self._used_spans) / (1 << 20)
 
     def save_file_system(self, folder: Path) -> Path:
         """Returns only once the whole file system has been read back from the host's disk."""
-        starts = range(FILES_AT, FILES_AT + self.files_bytes, _PIECE_BYTES)
-        content = b"".join(self._read(at, _PIECE_BYTES) for at in starts)
+        content = b""
+        for at, count in self._used_spans:
+            content = content.ljust(at - FILES_AT, ERASED) + self._read(at, count)
+        content = content.ljust(self.files_bytes, ERASED)
         path = folder / f"flash-{hashlib.sha256(content).hexdigest()[:12]}.bin"
         write_atomically(path, content)
-        if len(content) != self.files_bytes or path.read_bytes() != content:
-            raise StethoError(
-                f"{path}: not a whole copy of the flash, so nothing was changed. "
-                "Try another cable, or save it to another disk."
-            )
+        if path.read_bytes() != content:
+            raise _not_whole(path)
         return path
 
     def erase_file_system(self) -> None:
@@ -87,11 +103,28 @@ class BootLoader:
     def write_micropython(self, image: Path) -> None:
         self._run("write-flash", hex(MICROPYTHON_AT), str(image))
 
+    def _blank_pieces(self, starts: range) -> set[int]:
+        """The chip compares checksums, which is far quicker than reading.
+
+        If esptool fails or words its reply in a new way, a blank piece is read like any other.
+        """
+        with tempfile.TemporaryDirectory() as folder:
+            blank = Path(folder, "blank")
+            blank.write_bytes(ERASED * _PIECE_BYTES)
+            pairs = (word for at in starts for word in (hex(at), str(blank)))
+            printed = self._esptool("verify-flash", *pairs).stdout
+        reports = (_MATCHED.search(" ".join(part.split())) for part in printed.split("Verifying"))
+        return {int(report[1], 16) for report in reports if report}
+
     def _read(self, at: int, count: int) -> bytes:
+        """esptool checks what it reads against the chip's own checksum."""
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "flash.bin")
             self._run("read-flash", hex(at), hex(count), str(path))
-            return path.read_bytes()
+            content = path.read_bytes()
+        if len(content) != count:
+            raise _not_whole(self._port)
+        return content
 
     def _run(self, *command: str, after: str = "no-reset-stub") -> str:
         """A command that fails is tried again at the lower baud rate, which is then kept."""
@@ -120,6 +153,13 @@ class BootLoader:
             encoding="utf-8",
             errors="replace",
         )
+
+
+def _not_whole(source: object) -> StethoError:
+    return StethoError(
+        f"{source}: not a whole copy of the flash, so nothing was changed. "
+        "Try another cable, or save it to another disk."
+    )
 
 
 def wrong_chip(port: str, found: str) -> StethoError:

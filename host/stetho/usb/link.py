@@ -15,13 +15,14 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from stetho.errors import StethoError
-from stetho.usb.ports import open_port
+from stetho.usb.ports import is_on_network, open_port
 from stetho_firmware.schema import Status
 from stetho_firmware.storage.layout import LINK_BAUD
 
 Result = TypeVar("Result")
 
-_ENTRY_TRIES = 5  # Together, the tries last longer than a boot.
+ENTRY_TRIES = 5  # Together, the tries last longer than a boot.
+_NETWORK_ENTRY_TRIES = 45  # An emulator can be deaf for a minute while it reads its flash.
 _ENTRY_WAIT_S = 2
 # The device's modules are called by their released names: see build/units.py.
 _ASK_IF_BOOTED = b"import sys;print('stetho_firmware.device.start' in sys.modules,'%s',end='')\x04"
@@ -72,14 +73,15 @@ class Link:
         self.name, self.port, self._line_control = name, port, line_control
         self.transport = _Transport(port)
 
-    def enter(self, soft_reset: bool = False, tries: int = _ENTRY_TRIES) -> None:
+    def enter(self, soft_reset: bool = False, tries: int | None = None) -> None:
         """Interrupts the running program and enters the raw REPL.
 
         After a soft reset there, boot.py has mounted the firmware but main.py has not started it.
         """
+        tries = tries or (_NETWORK_ENTRY_TRIES if is_on_network(self.name) else ENTRY_TRIES)
         for attempt in range(tries):
             self.port.baudrate = LINK_BAUD
-            if attempt == _ENTRY_TRIES // 2 and self._line_control:
+            if attempt == ENTRY_TRIES // 2 and self._line_control:
                 self._pulse_reset()
             self.transport.use_raw_paste = True
             with contextlib.suppress(*_GARBLED), contextlib.redirect_stdout(io.StringIO()):
@@ -188,7 +190,7 @@ class Link:
 
 
 @contextlib.contextmanager
-def connect(name: str, line_control: bool = True, tries: int = _ENTRY_TRIES) -> Iterator[Link]:
+def connect(name: str, line_control: bool = True, tries: int | None = None) -> Iterator[Link]:
     """Every connection sets the device's clock, which is lost whenever it is switched off."""
     link = Link(name, open_port(name, line_control), line_control)
     try:

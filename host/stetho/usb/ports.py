@@ -76,6 +76,11 @@ def open_port(name: str, line_control: bool = True) -> Any:
     return port
 
 
+def is_on_network(name: str) -> bool:
+    """Such a port, as an emulator has, cannot reset the chip."""
+    return name.startswith("socket://")
+
+
 def _open_when_free(port: Any) -> None:
     """The last user of a port, or a system service that probes it, may hold it a moment longer."""
     deadline = time.monotonic() + _BUSY_WAIT_S

@@ -22,7 +22,15 @@ from stetho.simulator.examiner import HOME
 from stetho.usb import boot_loader, ports
 from stetho.usb import link as link_module
 from stetho.usb.recover import read_image
-from support.devices import files_in, mounted, pulled_to, recordings_in, stored_in, with_files
+from support.devices import (
+    beyond_blank_flash,
+    files_in,
+    mounted,
+    pulled_to,
+    recordings_in,
+    stored_in,
+    with_files,
+)
 from support.effort import effort
 from support.faulty_port import Wire
 from support.paths import REPOSITORY
@@ -87,6 +95,7 @@ class _Board:
         self.size = size or f"{len(self.flash) >> 20}MB"
         self.commands, self.is_in_stub = [], False
         self.most_read_baud, self.short_by = 460_800, 0
+        self.says, self.read_bytes = None, 0  # how much of a verification's report arrives
 
     def run(self, words, **_):
         baud, after, command, *rest = words[6], words[10], *words[11:]
@@ -95,13 +104,23 @@ class _Board:
         at = int(rest[0], 16) if rest else 0
         if command == "read-flash":
             failed = int(baud) > self.most_read_baud
+            self.read_bytes += int(rest[1], 16)
             Path(rest[2]).write_bytes(self.flash[at : at + int(rest[1], 16) - self.short_by])
         elif command == "verify-flash":
-            failed = not self.flash[at:].startswith(Path(rest[1]).read_bytes())
+            return self._verify(rest)
         elif command == "erase-region":
             self.flash[at : at + int(rest[1], 16)] = b"\xff" * int(rest[1], 16)
         printed = f"Chip type:          {self.chip}\nDetected flash size: {self.size}"
         return SimpleNamespace(returncode=2 * failed, stdout=printed)
+
+    def _verify(self, pairs):
+        printed = ""
+        for at, path in zip(pairs[::2], pairs[1::2], strict=True):
+            content, at = Path(path).read_bytes(), int(at, 16)
+            outcome = "successful" if self.flash.startswith(content, at) else "failed"
+            printed += f"Verifying 0x20000 (131072) bytes at {at:#010x} in flash against '{path}'"
+            printed += f"...\nVerification {outcome} (digest).\n"
+        return SimpleNamespace(returncode=2 * ("failed" in printed), stdout=printed[: self.says])
 
 
 def _install_micropython(board, folder, monkeypatch):
@@ -137,6 +156,17 @@ def test_a_whole_file_system_is_not_erased(flash_mb, tmp_path, monkeypatch):
     assert "write-flash" in board.commands
     assert "erase-region" not in board.commands
     assert pulled_to(tmp_path) == RELEASED
+
+
+@pytest.mark.parametrize(("says", "is_all_read"), [(None, False), (0, True), (100, True)])
+def test_only_flash_that_is_shown_to_be_blank_is_skipped(says, is_all_read, tmp_path, monkeypatch):
+    files = beyond_blank_flash({f"recordings/{n}": c for n, c in RELEASED.items()}, 16)
+    board = _Board(files)
+    board.says = says
+    _install_micropython(board, tmp_path, monkeypatch)
+    assert [path.read_bytes() for path in tmp_path.glob("*.bin")] == [files]
+    assert pulled_to(tmp_path) == RELEASED
+    assert board.read_bytes == len(files) if is_all_read else board.read_bytes < 1 << 20
 
 
 def test_a_blank_board_is_not_read(tmp_path, monkeypatch):
