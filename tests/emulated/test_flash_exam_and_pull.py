@@ -11,6 +11,7 @@ import pytest
 import stetho
 from stetho.build.flash_layout import ERASED, FILES_AT, MICROPYTHON_AT, image_holding
 from stetho.emulator.qemu import emulated, free_port
+from stetho.emulator.ram_boot import ram_boot_files
 from stetho.emulator.replaying import replay_exam, replay_files
 from stetho.engines.host import HostEngine
 from stetho.io.readers import read_recording
@@ -19,6 +20,7 @@ from stetho.usb.link import connect
 from support.commands import finish, start_python
 from support.devices import (
     beyond_blank_flash,
+    files_in,
     patient_at,
     pulled_to,
     recordings_in,
@@ -74,8 +76,11 @@ def flash_through_the_boot_loader(flash, image):
 def examine_and_pull(flash):
     """Records a murmur at one site, and returns the device's status and the pulled exams."""
     folder, whole = flash.parent, flash.read_bytes()
-    flash.write_bytes(whole[:FILES_AT] + with_files(whole[FILES_AT:], replay_files(SIGNALS)))
-    with emulated(flash) as url:
+    added = replay_files(SIGNALS)
+    # The long tests do without the RAM that spares the emulator's flash its repeated reads.
+    added |= effort(ram_boot_files(files_in(whole[FILES_AT:])["boot.py"], True), {})
+    flash.write_bytes(whole[:FILES_AT] + with_files(whole[FILES_AT:], added))
+    with emulated(flash, has_psram=True) as url:
         with connect(url) as link:
             replay_exam(link)
             status = link.status()

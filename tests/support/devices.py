@@ -59,7 +59,8 @@ def walk(device, *steps):
 def with_files(flash, files):
     """A copy with these files written, or removed where the content is None."""
     image = bytearray(flash)
-    system = mounted(image)
+    system = file_system(image, commit_bytes=1024)  # A short log is quicker on the emulator.
+    system.mount()
     for name, content in files.items():
         if content is None:
             system.remove(name)
