@@ -22,7 +22,8 @@ from stetho_firmware.storage.layout import LINK_BAUD
 Result = TypeVar("Result")
 
 ENTRY_TRIES = 5  # Together, the tries last longer than a boot.
-_NETWORK_ENTRY_TRIES = 45  # An emulator can be deaf for a minute while it reads its flash.
+# Each read of an emulator's flash takes some 20 ms, so a network port gets this much more time.
+_NETWORK_PATIENCE = 10
 _ENTRY_WAIT_S = 2
 # The device's modules are called by their released names: see build/units.py.
 _ASK_IF_BOOTED = b"import sys;print('stetho_firmware.device.start' in sys.modules,'%s',end='')\x04"
@@ -57,29 +58,29 @@ class DeviceError(StethoError):
 
 
 class _Transport(SerialTransport):  # type: ignore[misc]
-    def __init__(self, port: Any) -> None:
+    def __init__(self, port: Any, patience: int) -> None:
         # mpremote's own constructor opens the port, and hides why that failed.
-        self.serial = port
+        self.serial, self.patience = port, patience
         self.in_raw_repl = self.mounted = self.is_pty = False
         self.use_raw_paste = True
 
     def exec_raw(self, command: str, timeout: float = 0, data_consumer: object = None) -> Any:
         """Raises mpremote's time limit of 10 s, because an emulator can stall for that long."""
-        return super().exec_raw(command, timeout or _CALL_TIMEOUT_S, data_consumer)
+        limit_s = max(timeout, _CALL_TIMEOUT_S * self.patience)
+        return super().exec_raw(command, limit_s, data_consumer)
 
 
 class Link:
     def __init__(self, name: str, port: Any, line_control: bool = True) -> None:
         self.name, self.port, self._line_control = name, port, line_control
-        self.transport = _Transport(port)
+        self.transport = _Transport(port, _NETWORK_PATIENCE if is_on_network(name) else 1)
 
     def enter(self, soft_reset: bool = False, tries: int | None = None) -> None:
         """Interrupts the running program and enters the raw REPL.
 
         After a soft reset there, boot.py has mounted the firmware but main.py has not started it.
         """
-        tries = tries or (_NETWORK_ENTRY_TRIES if is_on_network(self.name) else ENTRY_TRIES)
-        for attempt in range(tries):
+        for attempt in range(tries or ENTRY_TRIES * self.transport.patience):
             self.port.baudrate = LINK_BAUD
             if attempt == ENTRY_TRIES // 2 and self._line_control:
                 self._pulse_reset()
@@ -110,7 +111,7 @@ class Link:
         self.port.write(b"\x04")
         for words, wait_s in (
             (b"soft reboot\r\n", 3 * _ENTRY_WAIT_S),
-            (b"raw REPL; CTRL-B to exit\r\n", _CALL_TIMEOUT_S),
+            (b"raw REPL; CTRL-B to exit\r\n", _CALL_TIMEOUT_S * self.transport.patience),
         ):
             if not self.transport.read_until(1, words, wait_s, None, wait_s).endswith(words):
                 raise TransportError("no soft reset")
