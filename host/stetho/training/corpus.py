@@ -49,6 +49,7 @@ _SHARD_VISITS = 100  # a murmur is moved within its shard, so that a worker read
 _LEAST_SAMPLES = 2 * PCG_RATE_HZ
 _MADE_SAMPLES = 11 * PCG_RATE_HZ
 _THIN_SHARE = 0.08
+_MOVABLE_DB = 2.5  # systole over diastole; a fainter murmur is lost when it is cut out
 _LEAST_TRUSTED_BEATS = 5
 # The rarer kinds are drawn more often in training, so they need more copies.
 _COPIES = {
@@ -156,13 +157,11 @@ class _Maker:
 
     def examples(self) -> Iterator[Example]:
         rng = self.rng
-        plain = [
-            real
-            for real in self._of_kind(kinds.MURMUR)
-            if real.labels.systolic == 1 and murmurs.has_plain_murmur(real.heart)
-        ]
+        systolic = [real for real in self._of_kind(kinds.MURMUR) if real.labels.systolic == 1]
         self.donors += [
-            (real.origin.people, murmurs.murmur_sound_of(real.heart)) for real in plain
+            (real.origin.people, murmurs.murmur_sound_of(real.heart))
+            for real in systolic
+            if murmurs.has_plain_murmur(real.heart)
         ]
         for real in self.hearts:
             for _ in range(_COPIES[real.origin.kind]):
@@ -179,7 +178,9 @@ class _Maker:
             yield self._non_heart(real)
             if rng.random() < 0.5:
                 yield self._non_heart(real)
-        yield from self._transplants(plain)
+        yield from self._transplants(
+            [real for real in systolic if murmurs.has_plain_murmur(real.heart, _MOVABLE_DB)]
+        )
 
     def _of_kind(self, kind: str) -> list[_Labelled]:
         return [real for real in self.hearts if real.origin.kind == kind]
@@ -243,11 +244,11 @@ class _Maker:
         )
         return heart_example(rng, self.room, heart, Origin(kind, people), labels)
 
-    def _transplants(self, plain: list[_Labelled]) -> Iterator[Example]:
+    def _transplants(self, movable: list[_Labelled]) -> Iterator[Example]:
         rng = self.rng
         normals, with_murmurs = (
             [real for real in hearts if can_transplant(real.heart)]
-            for hearts in (self._of_kind(kinds.NORMAL), plain)
+            for hearts in (self._of_kind(kinds.NORMAL), movable)
         )
         for real in normals if with_murmurs else ():
             for has_murmur, donors in enumerate((normals, with_murmurs)):

@@ -86,10 +86,10 @@ def heart_example(
         pcg, is_spoilt = np.concatenate((pcg[:first], lifted, pcg[first + count :])), True
         states[first // FRAME_SAMPLES : (first + count) // FRAME_SAMPLES] = NO_HEART
     channel = through_plain_adc if rng.random() < plain_share else through_stethoscope
-    codes, is_masked = channel(rng, pcg)
+    codes, masked = channel(rng, pcg)
     if is_spoilt and labels.unjudgeable == 0:
         labels = labels._replace(unjudgeable=UNLABELLED)
-    labels = labels._replace(masked=UNLABELLED if is_masked is None else float(is_masked))
+    labels = labels._replace(masked=masked)
     floors = bytearray(BANDS)
     features = _by_frame(kernels.features(codes, None, floors))
     edges = np.rint(heart.edges / FRAME_SAMPLES).astype(int)

@@ -1,6 +1,6 @@
 """Made-up S1 and S2, and the extra sounds that are no murmur: splits, clicks, snaps, S3 and S4."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -14,32 +14,32 @@ from stetho.training.simulation.signals import (
     samples_in,
     white_noise,
 )
-from stetho_firmware.analysis.pcg.outputs import S1, S2
+from stetho_firmware.analysis.pcg.outputs import DIASTOLE, S1, S2
 from stetho_firmware.rates import PCG_RATE_HZ
 
-_NEXT_S1 = 4  # the column of `Heart.beats` that holds the beat's end
-
 Range = tuple[float, float]
+
+_LONGEST_S2 = samples_in(150)  # as the HSMM has it
 
 
 @dataclass(frozen=True)
 class ExtraSound:
     """The ranges that one kind of sound is drawn from."""
 
-    after: int  # the edge that it is timed from
-    delay_ms: Range  # to its start
+    beside: int  # S1 or S2
+    delay_ms: Range  # from that sound's loudest moment to the middle of this one
     length_ms: Range
     pitch_hz: Range
-    level_db: Range  # against the beat's peak
+    level_db: Range  # against that sound's height
 
 
-SPLIT_S1 = ExtraSound(S1, (35, 70), (30, 60), (40, 130), (-10, 0))
-SPLIT_S2 = ExtraSound(S2, (30, 70), (25, 60), (50, 170), (-12, 0))
-EJECTION_CLICK = ExtraSound(S1, (80, 120), (12, 35), (90, 300), (-14, 0))
-MID_SYSTOLIC_CLICK = ExtraSound(S2, (-150, -70), (12, 35), (80, 300), (-16, 0))
-OPENING_SNAP = ExtraSound(S2, (90, 150), (20, 55), (60, 220), (-14, 0))
-THIRD_SOUND = ExtraSound(S2, (135, 210), (45, 90), (25, 65), (-18, -2))
-FOURTH_SOUND = ExtraSound(_NEXT_S1, (-130, -70), (40, 75), (22, 60), (-18, -3))
+SPLIT_S1 = ExtraSound(S1, (20, 50), (30, 60), (40, 130), (-9, 0))
+SPLIT_S2 = ExtraSound(S2, (15, 45), (25, 55), (50, 170), (-12, 0))
+EJECTION_CLICK = ExtraSound(S1, (50, 95), (12, 35), (90, 300), (-12, 2))
+MID_SYSTOLIC_CLICK = ExtraSound(S2, (-170, -85), (12, 35), (80, 300), (-14, 2))
+OPENING_SNAP = ExtraSound(S2, (60, 120), (25, 60), (60, 220), (-9, 5))
+THIRD_SOUND = ExtraSound(S2, (130, 210), (45, 90), (25, 65), (-16, 0))
+FOURTH_SOUND = ExtraSound(S1, (-145, -80), (40, 75), (22, 60), (-17, -2))
 EXTRA_SOUNDS = (
     SPLIT_S1, SPLIT_S2, SPLIT_S2, EJECTION_CLICK, MID_SYSTOLIC_CLICK, OPENING_SNAP, OPENING_SNAP,
     THIRD_SOUND, THIRD_SOUND, FOURTH_SOUND,
@@ -68,16 +68,28 @@ def made_heart(rng: Generator, rhythm: Rhythm) -> Heart:
 
 def with_extra_sound(rng: Generator, heart: Heart, kind: ExtraSound) -> Heart:
     """Delays and lengths shrink at fast rates, as the whole beat does."""
-    beats = heart.beats
+    beats, sizes = heart.beats, np.abs(heart.pcg)
     scale = min(1.0, float(np.median(beats[:, S2] - beats[:, S1])) / samples_in(290))
-    starts = beats[:, kind.after] + samples_in(rng.uniform(*kind.delay_ms) * scale)
+    spans = beats[:, kind.beside : kind.beside + 2].tolist()
+    loudest = np.array([start + sizes[start:end].argmax() for start, end in spans])
+    count = samples_in(rng.uniform(*kind.length_ms) * scale)
+    starts = loudest + samples_in(rng.uniform(*kind.delay_ms) * scale) - count // 2
     starts += rng.integers(-10, 11, len(starts))
-    count, pitch_hz = (
-        samples_in(rng.uniform(*kind.length_ms) * scale),
-        log_uniform(rng, *kind.pitch_hz),
-    )
-    sound = _repeated(rng, len(heart.pcg), starts, count, pitch_hz)
-    return heart.plus(sound * (heart.peak() * amplitude(rng.uniform(*kind.level_db))))
+    sound = _repeated(rng, len(heart.pcg), starts, count, log_uniform(rng, *kind.pitch_hz))
+    level = np.median(sizes[loudest]) * amplitude(rng.uniform(*kind.level_db))
+    if kind == OPENING_SNAP:
+        heart = _with_s2_drawn_out(heart, int(np.median(starts + count - beats[:, S2])))
+    return heart.plus(sound * np.float32(level))
+
+
+def _with_s2_drawn_out(heart: Heart, count: int) -> Heart:
+    """The HSMM takes a snap that comes soon enough for the end of S2."""
+    if count > _LONGEST_S2:
+        return heart
+    beats, edges = heart.beats, heart.edges.copy()
+    latest = np.maximum(beats[:, DIASTOLE], beats[:, -1] - samples_in(50))
+    edges[DIASTOLE::4] = np.clip(beats[:, S2] + count, beats[:, DIASTOLE], latest)
+    return replace(heart, edges=edges)
 
 
 def _repeated(rng: Generator, total: int, starts: Ints, count: int, pitch_hz: float) -> Floats:

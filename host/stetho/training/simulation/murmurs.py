@@ -102,10 +102,10 @@ def _continuous(rng: Generator) -> Shape:
 
 MITRAL_STENOSIS = Lesion(_rumble_into_s1, (45, 150), False, True, None, heart_sounds.OPENING_SNAP)
 SYSTOLIC = (
-    Lesion(_holosystolic, (100, 400), True, False, "throughout"),
-    Lesion(_early_systolic, (110, 300), True, False, "early"),
-    Lesion(_ejection, (105, 320), True, False, "mid"),
-    Lesion(_late_systolic, (100, 400), True, False, "late", heart_sounds.MID_SYSTOLIC_CLICK),
+    Lesion(_holosystolic, (80, 400), True, False, "throughout"),
+    Lesion(_early_systolic, (95, 300), True, False, "early"),
+    Lesion(_ejection, (85, 320), True, False, "mid"),
+    Lesion(_late_systolic, (85, 400), True, False, "late", heart_sounds.MID_SYSTOLIC_CLICK),
 )
 DIASTOLIC = (
     Lesion(_early_diastolic, (100, 420), False, True),
@@ -139,14 +139,14 @@ def gap_level(heart: Heart, band: Floats, state: int) -> float:
     return float(np.median([rms(band[start:end]) for start, end in spans]))
 
 
-def has_plain_murmur(heart: Heart) -> bool:
+def has_plain_murmur(heart: Heart, least_db: float = _LEAST_DONOR_CONTRAST_DB) -> bool:
     """Whether the inside of systole is well above diastole.
 
     A murmur that is not, or that ends soon after S1, is mostly lost when systole is cut out.
     """
     band = band_passed(heart.pcg, *MURMUR_BAND_HZ)
     contrast = gap_level(heart, band, SYSTOLE) / gap_level(heart, band, DIASTOLE)
-    return len(gap_spans(heart, SYSTOLE)) >= 4 and contrast >= amplitude(_LEAST_DONOR_CONTRAST_DB)
+    return len(gap_spans(heart, SYSTOLE)) >= 4 and contrast >= amplitude(least_db)
 
 
 def murmur_sound_of(heart: Heart) -> Floats:
@@ -170,7 +170,7 @@ def with_murmur(rng: Generator, heart: Heart, lesion: Lesion, donor: Floats | No
 def with_vibration(rng: Generator, heart: Heart) -> Heart:
     """A healthy chest wall shakes as the heart empties and fills, too low to be a murmur."""
     count = len(heart.pcg)
-    sound = band_passed(white_noise(rng, count), 20, rng.uniform(45, 95), rng.uniform(2.5, 4))
+    sound = band_passed(white_noise(rng, count), 20, rng.uniform(35, 70), rng.uniform(3, 5))
     level = heart.peak() * amplitude(rng.uniform(-30, -15)) / rms(sound)
     shape = _early_systolic if rng.random() < 0.6 else _ejection
     return heart.plus(sound * np.float32(level) * _envelope(rng, heart, shape(rng)))
@@ -183,7 +183,7 @@ def _level(rng: Generator, heart: Heart, sound: Floats) -> float:
     own_band = np.sqrt(np.maximum(power, 0) / power.max())
     background = gap_level(heart, filtered(heart.pcg, own_band), DIASTOLE)
     peak = heart.peak()
-    least = max(background * amplitude(6), peak * amplitude(-33))
+    least = max(background * amplitude(4), peak * amplitude(-33))
     return log_uniform(rng, least, max(2 * least, peak * amplitude(-7)))
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy import fft, signal
+from scipy import fft, signal, special
 
 from stetho.arrays import AdcCodes, Floats
 from stetho.dsp.conditioning import amplifier_gain, quantise, to_adc_codes
@@ -23,12 +23,17 @@ from stetho.training.simulation.signals import (
 from stetho_firmware.rates import ADC_MIDDLE, PCG_RATE_HZ
 
 _GATE_SAMPLES = 128
-_HISS_BAND_HZ = (120, 500)  # where a faint murmur lies
+_HISS_BAND_HZ = (80, 250)  # where a faint murmur lies
+# A sound is masked when its own floor in that band, and its whole level, are less than this far
+# above the hiss. About one CirCor recording in a hundred is so through the device channel.
+_MASKED_FLOOR_DB = 3
+_MASKED_HEADROOM_DB = 22
+_MASKED_WIDTH_DB = 1.5  # the label changes gradually, so that the score ranks the borderline
 
 
 class Sampled(NamedTuple):
     codes: AdcCodes
-    is_masked: bool | None  # whether the ADC's noise could hide a faint murmur; None if borderline
+    masked: float  # from 0 to 1: how far the ADC's noise could hide a faint murmur
 
 
 def through_stethoscope(rng: Generator, sound: Floats) -> Sampled:
@@ -46,7 +51,7 @@ def through_stethoscope(rng: Generator, sound: Floats) -> Sampled:
         limit = rms(sound) * rng.uniform(2, 6)
         sound = np.tanh(sound / limit) if rng.random() < 0.5 else np.clip(sound, -limit, limit)
     if rng.random() < 0.3:  # as a file is levelled on the host, with no noise added
-        return Sampled(to_adc_codes(sound), False)
+        return Sampled(to_adc_codes(sound), 0)
     steps = sound * np.float32(log_uniform(rng, 35, 450) / rms(sound))
     return _sampled(rng, steps, log_uniform(rng, 2, 7))
 
@@ -64,13 +69,12 @@ def _sampled(rng: Generator, steps: Floats, noise_steps: float) -> Sampled:
     frames = band[: len(band) // 100 * 100].reshape(-1, 100)
     own_floor = np.sqrt(np.quantile((frames * frames).mean(1), 0.3))
     hiss = noise_steps * np.sqrt(2 * (_HISS_BAND_HZ[1] - _HISS_BAND_HZ[0]) / PCG_RATE_HZ)
-    headroom = rms(steps) / noise_steps
-    is_masked = None
-    if hiss > 0.85 * own_floor and headroom < 10:
-        is_masked = True
-    elif hiss < 0.65 * own_floor or headroom > 14:
-        is_masked = False
-    return Sampled(quantise(steps + noise), is_masked)
+    shortfalls_db = (
+        _MASKED_FLOOR_DB - 20 * np.log10(own_floor / hiss + 1e-6),
+        _MASKED_HEADROOM_DB - 20 * np.log10(rms(steps) / noise_steps + 1e-6),
+    )
+    masked = np.prod(special.expit(np.array(shortfalls_db) / _MASKED_WIDTH_DB))
+    return Sampled(quantise(steps + noise), float(masked))
 
 
 def _ringing(rng: Generator, sound: Floats) -> Floats:
