@@ -18,7 +18,6 @@ class Thresholds(TypedDict):
     unjudgeable_millinats: int
     # Only a model with a beat network has these.
     masked_millinats: NotRequired[int]
-    snap_millinats: NotRequired[int]
     intercept_millinats: NotRequired[int]  # the calibrated log-odds at the murmur threshold
     slope_permille: NotRequired[int]
 
@@ -44,7 +43,7 @@ class Scores(TypedDict, total=False):
     systolic_millinats: int
     diastolic_millinats: int
     masked_millinats: int
-    snap_millinats: int
+    snap_dip_db: int  # between S2 and a second sound soon after it
 
 
 class EcgFinding(TypedDict):

@@ -40,7 +40,8 @@ _LEAST_HEART_PERMILLE = 800
 _LEAST_PERIODICITY_PERCENT = 6
 _MOST_FLAT_PERMILLE = 200  # at a quarter, silence becomes the floor of the model's features
 _MOST_CLIPPED_PERMILLE = 300
-_PLAIN_PERIODICITY_PERCENT = 40
+PLAIN_PERIODICITY_PERCENT = 40
+_SNAP_DIP_DB = 6  # under 1 in 100 normal recordings dip this far
 # Noise can mimic a faint murmur, so a recording that fails a gate must beat the murmur threshold
 # by this margin.
 _NOISE_MARGIN_MILLINATS = 1000
@@ -67,7 +68,7 @@ def has_rate(scores: "Scores") -> bool:
 
 
 def has_plain_rhythm(scores: "Scores") -> bool:
-    return scores["periodicity_percent"] >= _PLAIN_PERIODICITY_PERCENT
+    return scores["periodicity_percent"] >= PLAIN_PERIODICITY_PERCENT
 
 
 def why_not_clear(scores: "Scores") -> "str | None":
@@ -101,7 +102,7 @@ def recording_verdict(scores: "Scores", thresholds: "Thresholds") -> "tuple[Verd
     if not reason and is_doubtful:
         reason = "noisy"
     # A snap is no murmur. But it comes from a narrow mitral valve, whose rumble may be too faint.
-    if not reason and scores.get("snap_millinats", 0) > thresholds.get("snap_millinats", 0):
+    if not reason and scores.get("snap_dip_db", 0) >= _SNAP_DIP_DB:
         reason = "extra_sound"
     return (UNCLEAR, reason) if reason else (ABSENT, None)
 

@@ -21,7 +21,7 @@ _ECG_CHANNELS = {
     layout.BEATS: (layout.ROW_CHANNELS, len(layout.CLASSES)),
 }
 _THRESHOLDS = ("murmur_millinats", "unjudgeable_millinats")
-_BEAT_THRESHOLDS = ("masked_millinats", "snap_millinats", "intercept_millinats", "slope_permille")
+_BEAT_THRESHOLDS = ("masked_millinats", "intercept_millinats", "slope_permille")
 _RETRAIN = ". Make the model with `stetho train`."
 
 
@@ -45,7 +45,7 @@ def has_beat_network(found: "Description") -> bool:
 
 
 def check_beat_network(found: "Description") -> None:
-    _check_ends(found, beat.CHANNELS, beat.OUTPUTS)
+    _check_ends(found, beat.CHANNELS, max(beat.OUTPUTS, found.output_channels))
 
 
 def check_fusion(found: "Description") -> None:

@@ -30,7 +30,7 @@ def scorecard_of(trials: Sequence[Trial], findings: Findings) -> dict[str, Any]:
         "splices": {
             f"{test}, {phase}": _shares(cases, None if test == "no murmur" else phase)
             for phase in PLACES
-            for test in ("plain murmur", "faint murmur", "no murmur")
+            for test in ("any murmur", "plain murmur", "faint murmur", "no murmur")
             if (cases := findings.get((test, phase)))
         },
         "extra_sounds": {

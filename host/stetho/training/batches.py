@@ -39,7 +39,8 @@ def beat_batches(rng: Generator, examples: Sequence[Example]) -> Iterator[Batch]
         fold = rng.integers(1 << 16)
         features = _scaled(np.stack([e.folded_beats[fold % len(e.folded_beats)] for e in chosen]))
         contrast = slice(beat.CONTRAST, beat.CONTRAST + BANDS)
-        features[..., contrast] = _spec_augment(rng, features[..., contrast], 0.5, 0.8)
+        # No band is dulled here, as a faint murmur may lie in only two or three.
+        features[..., contrast] = _spec_augment(rng, features[..., contrast], 0, 0.5)
         labels, is_hidden = _labels(chosen), rng.random(len(chosen)) < _LEVEL_HIDDEN_SHARE
         features[is_hidden, :, beat.LEVEL : beat.LEVEL + BANDS] = 0
         masked = np.where(is_hidden, np.float32(UNLABELLED), labels.masked)

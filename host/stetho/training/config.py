@@ -8,7 +8,7 @@ class TrainConfig:
     """The defaults are the frame network's. `for_beat_network` gives the other's."""
 
     seed: int = 0
-    steps: int = 5400
+    steps: int = 9000
     channels: int = 32
     dilations: tuple[int, ...] = (1, 1, 2, 4, 8, 16, 32)  # a receptive field of 2.6 s
     learning_rate: float = 0.01
@@ -16,10 +16,10 @@ class TrainConfig:
     start_from: bytes | None = None  # a model to fine-tune, which then sets the shape
 
 
-FINE_TUNING = TrainConfig(steps=600, learning_rate=0.0003)
+FINE_TUNING = TrainConfig(steps=1000, learning_rate=0.0003)
 
 
 def for_beat_network(config: TrainConfig, start_from: bytes | None) -> TrainConfig:
     """It is smaller, and a longer run would learn the few real murmurs by heart."""
-    steps = max(1, config.steps * 5 // 12)
+    steps = max(1, config.steps // 4)
     return replace(config, steps=steps, channels=24, dilations=(1, 2, 4, 8), start_from=start_from)

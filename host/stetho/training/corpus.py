@@ -115,7 +115,7 @@ def _labelled_child(visit: Visit, recording: LabelledRecording) -> _Labelled | N
     if recording.murmur == UNCLEAR:
         kind, labels = kinds.UNJUDGED, Labels(unjudgeable=1)
     elif visit.murmur == ABSENT:
-        kind, labels = kinds.NORMAL, Labels(0, 0, 0, snap=0)
+        kind, labels = kinds.NORMAL, Labels(0, 0, 0)
     elif recording.murmur != PRESENT:
         # At a murmur patient's other sites it is often faintly there, so neither answer is taught.
         kind, labels = kinds.UNCERTAIN, Labels(unjudgeable=0)
@@ -124,9 +124,7 @@ def _labelled_child(visit: Visit, recording: LabelledRecording) -> _Labelled | N
         loud = 1 if recording.site == details.get("loudest site") else UNLABELLED
         loud = loud if details["loudness"] == "loud" else 0
         diastolic = UNLABELLED if "diastolic timing" in details else 0
-        labels = Labels(
-            1, diastolic, 0, snap=0, loud=loud, timing=TIMINGS.index(details["timing"])
-        )
+        labels = Labels(1, diastolic, 0, loud=loud, timing=TIMINGS.index(details["timing"]))
         kind = kinds.MURMUR
     else:
         kind, labels = kinds.MURMUR, Labels(unjudgeable=0, any_phase=1)
@@ -138,7 +136,7 @@ def _labelled_child(visit: Visit, recording: LabelledRecording) -> _Labelled | N
 def _labelled_adult(record: AdultRecord) -> _Labelled | None:
     kind, labels = kinds.UNCERTAIN, Labels()
     if not record.is_abnormal:
-        kind, labels = kinds.ADULT_NORMAL, Labels(0, 0, 0, snap=0)
+        kind, labels = kinds.ADULT_NORMAL, Labels(0, 0, 0)
     elif record.source == _WITH_MURMURS_SOURCE:
         kind, labels = kinds.MURMUR, Labels(systolic=1, unjudgeable=0)
     ecg = read_ecg(record.ecg) if record.ecg else None
@@ -172,9 +170,7 @@ class _Maker:
                 for share in (0, 0.4, 1, 1, *((1, 1) if is_adult else ())):
                     host = self._varied(real.heart, _MADE_SAMPLES, 0.3 if is_adult else 0.65)
                     yield self._simulated(host, real.origin.people, rng.random() < share)
-            yield self._simulated(
-                self._now_and_then_thin(self._made_heart()), frozenset(), rng.random() < 0.5
-            )
+            yield self._simulated(self._made_heart(), frozenset(), rng.random() < 0.5)
             yield self._non_heart(real)
             if rng.random() < 0.5:
                 yield self._non_heart(real)
@@ -191,13 +187,7 @@ class _Maker:
         heart = heart.excerpt(rng, count)
         if rng.random() < 0.6:
             heart = heart.slowed(log_uniform(rng, 0.87, 1.25 if is_warped else 1.15))
-        return self._now_and_then_thin(
-            time_warped(rng, heart, any_rhythm(rng, count)) if is_warped else heart
-        )
-
-    def _now_and_then_thin(self, heart: Heart) -> Heart:
-        is_thin = self.rng.random() < _THIN_SHARE
-        return replace(heart, pcg=thinned(self.rng, heart.pcg)) if is_thin else heart
+        return time_warped(rng, heart, any_rhythm(rng, count)) if is_warped else heart
 
     def _made_heart(self) -> Heart:
         rng = self.rng
@@ -209,6 +199,9 @@ class _Maker:
     def _simulated(self, heart: Heart, people: frozenset[str], has_murmur: bool) -> Example:
         """A normal heart with another balance, perhaps extra sounds, and perhaps murmurs."""
         rng, kind = self.rng, (kinds.LAID if people else kinds.MADE)[has_murmur]
+        # This comes before the murmur, which would otherwise be lost and still be taught.
+        if rng.random() < _THIN_SHARE:
+            heart = replace(heart, pcg=thinned(rng, heart.pcg))
         if rng.random() < 0.4:
             is_hushed = rng.random() < 0.4 and heart.is_trusted.mean() > 0.7
             heart = rebalanced(
@@ -237,7 +230,6 @@ class _Maker:
             systolic=any(lesion.is_systolic for lesion in lesions),
             diastolic=any(lesion.is_diastolic for lesion in lesions),
             unjudgeable=0,
-            snap=has_snap,
             timing=next(
                 (TIMINGS.index(each.timing) for each in lesions if each.timing), UNLABELLED
             ),

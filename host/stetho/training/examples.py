@@ -32,13 +32,12 @@ _SPOILT_MASKING = 0.35  # noise against the recording's own slope, as an amplitu
 
 
 class Labels(NamedTuple):
-    """Each is a probability, or UNLABELLED. The first five are the beat network's outputs."""
+    """Each is a probability, or UNLABELLED. The first four are the beat network's outputs."""
 
     systolic: float = UNLABELLED
     diastolic: float = UNLABELLED
     unjudgeable: float = UNLABELLED
     masked: float = UNLABELLED
-    snap: float = UNLABELLED
     any_phase: float = UNLABELLED  # for a murmur whose phase nobody noted
     loud: float = UNLABELLED
     timing: float = UNLABELLED  # an index into outputs.TIMINGS

@@ -16,7 +16,7 @@ NO_HEART = "no heart"
 PER_BATCH = {
     NORMAL: (5, 34),
     MURMUR: (5, 24),
-    UNJUDGED: (1, 7),
+    UNJUDGED: (1, 9),
     UNCERTAIN: (1, 0),
     ADULT_NORMAL: (3, 16),
     LAID[0]: (1, 13),

@@ -34,7 +34,6 @@ def beat_loss(logits: "tf.Tensor", batch: Batch) -> "tf.Tensor":
         + 0.7 * _yes_or_no(diastolic, labels.diastolic)
         + 0.5 * _yes_or_no(means[:, beat.UNJUDGEABLE], labels.unjudgeable)
         + 0.3 * _yes_or_no(means[:, beat.MASKED], labels.masked)
-        + 0.2 * _yes_or_no(means[:, beat.SNAP], labels.snap)
         # Weighted by its share of the batch, which is large for a user's own labels.
         + 2.0
         * _yes_or_no(tf.maximum(systolic, diastolic), labels.any_phase)

@@ -32,7 +32,6 @@ _DRAFT: Thresholds = {
     "murmur_millinats": 0,
     "unjudgeable_millinats": 0,
     "masked_millinats": 0,
-    "snap_millinats": 0,
     "intercept_millinats": 0,
     "slope_permille": 1000,
 }

@@ -14,22 +14,20 @@ from stetho.datasets.labelled import Visit
 from stetho_firmware.analysis import verdict
 from stetho_firmware.schema import Scores, Thresholds
 
-# Of exams without a murmur: the share called murmur, the further shares called weak or a snap,
+# Of exams without a murmur: the share called murmur, the further share called weak,
 # and the share that is not cleared for any reason.
 FALSE_MURMUR_SHARE = 0.11
 WEAK_SIGNAL_SHARE = 0.02
-EXTRA_SOUND_SHARE = 0.004
-NOT_CLEARED_SHARE = 0.2
+NOT_CLEARED_SHARE = 0.19
 _LIMIT_MILLINATS = 8000
 # A small set must not push a threshold down among its plainly normal recordings.
 _LEAST_MILLINATS = {
     "murmur_millinats": -2000,
     "masked_millinats": -1000,
-    "snap_millinats": 0,
     "unjudgeable_millinats": -5000,
 }
 
-_Name = Literal["murmur_millinats", "masked_millinats", "snap_millinats", "unjudgeable_millinats"]
+_Name = Literal["murmur_millinats", "masked_millinats", "unjudgeable_millinats"]
 
 
 class Scored(NamedTuple):
@@ -42,7 +40,6 @@ def choose_thresholds(scored: Sequence[Scored]) -> Thresholds:
     thresholds: Thresholds = {
         "murmur_millinats": _LIMIT_MILLINATS,
         "masked_millinats": _LIMIT_MILLINATS,
-        "snap_millinats": _LIMIT_MILLINATS,
         "unjudgeable_millinats": _LIMIT_MILLINATS,
     }
 
@@ -60,7 +57,6 @@ def choose_thresholds(scored: Sequence[Scored]) -> Thresholds:
     not_cleared: set[str] = {verdict.PRESENT, verdict.UNCLEAR}
     lower("murmur_millinats", {verdict.PRESENT}, FALSE_MURMUR_SHARE)
     lower("masked_millinats", not_cleared, share(not_cleared) + WEAK_SIGNAL_SHARE)
-    lower("snap_millinats", not_cleared, share(not_cleared) + EXTRA_SOUND_SHARE)
     lower("unjudgeable_millinats", not_cleared, NOT_CLEARED_SHARE)
     intercept, slope = _platt_scaling(scored, thresholds["murmur_millinats"])
     thresholds["intercept_millinats"] = round(1000 * intercept)

@@ -74,6 +74,6 @@ def test_annotations_outweigh_the_sound_and_only_annotated_beats_are_trusted():
 def test_hiss_masks_a_weak_heart_and_not_a_strong_one():
     rng = np.random.default_rng(0)
     pcg = band_passed(resting_heart(rng).pcg, 20, 600)
-    for level, is_masked in ((0.002, True), (0.3, False)):
+    for level, masked in ((0.002, 1), (0.3, 0)):
         sound = pcg * np.float32(level / pcg.std())
-        assert {through_plain_adc(rng, sound).is_masked for _ in range(10)} == {is_masked}
+        assert {round(through_plain_adc(rng, sound).masked) for _ in range(10)} == {masked}

@@ -11,7 +11,9 @@ from stetho_firmware.analysis.pcg.hsmm import (
 )
 from stetho_firmware.analysis.pcg.pooling import AttentionPool, murmur_millinats_in
 from stetho_firmware.analysis.pcg.quality import SignalQuality
+from stetho_firmware.analysis.pcg.snap import snap_dip_db
 from stetho_firmware.analysis.shannon import FROM_20_HZ, shannon_envelope
+from stetho_firmware.analysis.verdict import PLAIN_PERIODICITY_PERCENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,11 +26,17 @@ if TYPE_CHECKING:
     from stetho_firmware.schema import Scores
 
 _MOST_CYCLES = 256  # the heart rate of a long recording is that of its first minutes
-_FRAME_SHARE_PERCENT = 20  # of the systolic score; the beat network gives the rest
+# The frame network hears seconds at once, so its frames are far from independent evidence, and the
+# HSMM's durations must count for more. A model with no beat network keeps its released scores.
+_DURATION_WEIGHT = 3
+_FRAME_SHARE_PERCENT = 30  # of the systolic score; the beat network gives the rest
+# Noise can mimic a faint murmur, so a share of any doubt above the usual comes off the score.
+_USUAL_DOUBT_MILLINATS = -3000
+_DISCOUNT_PER_DOUBT_PERCENT = 30
+_MOST_DISCOUNT_MILLINATS = 1000
 # A score just under the murmur threshold and a weak rhythm each add to the network's own doubt.
 _DOUBT_PER_MURMUR_PERCENT = 60
 _DOUBT_PER_PERIODICITY_MILLINATS = 30
-_PLAIN_PERIODICITY_PERCENT = 40
 # Where the folded beat has a murmur, a single systole is marked on this much less evidence.
 _SLACK_MILLINATS = 2000
 # One window that passes the threshold by this much is a murmur, whatever the other windows hold.
@@ -57,7 +65,7 @@ class PcgAnalyser:
         self.cycles_frames: list[int] = []
         # Sums over the frames of the beat network's outputs, then of two that name the phase.
         self._folded_frames, self._beat_sums = 0, [0] * (beat.OUTPUTS + 2)
-        self._plainest_millinats = -20_000
+        self._plainest_millinats, self._dip_sum_db = -20_000, 0
 
     def add(
         self, samples: "Samples", ecg: "EcgWindow | None", start: int, first: int, end: int
@@ -79,13 +87,16 @@ class PcgAnalyser:
         )
         costs = emissions.state_costs(kernels, envelope, logits, scratch)
         spare = workspace and workspace[len(features) + len(logits) + 3 & ~3 :]
-        path = segment(kernels, envelope, costs, spare)
+        path = segment(
+            kernels, envelope, costs, spare, _DURATION_WEIGHT if self._models.beat else 1
+        )
         self._pool.add(kernels, logits, path.states, first, end)
         self._frames += end - first
         self._periodicity_sum += path.periodicity_percent * (end - first)
         self.cycles_frames += path.cycles_frames[: _MOST_CYCLES - len(self.cycles_frames)]
         threshold = self._models.thresholds["murmur_millinats"]
         scored = phased = self._beat_millinats(features, floors, path, spare)
+        dip_db = snap_dip_db(features, beat.beat_edges(path.states)) if scored else 0
         # The verdict's scores are already final, so an ECG can mend a swap of S1 and S2, and with
         # it a murmur's phase, but a wrong ECG can never make or hide a murmur.
         if ecg:
@@ -95,6 +106,7 @@ class PcgAnalyser:
                 phased = self._beat_millinats(features, floors, path, spare)
                 phased = phased if phased and max(phased[:2]) > threshold else scored
         if scored and phased:
+            self._dip_sum_db += dip_db * (end - first)
             self._folded_frames += end - first
             self._plainest_millinats = max(self._plainest_millinats, max(scored[:2]))
             for at, millinats in enumerate(scored + phased[:2]):
@@ -159,10 +171,13 @@ class PcgAnalyser:
             means[beat.DIASTOLIC],
             self._plainest_millinats - _ONE_WINDOW_MARGIN_MILLINATS,
         )
-        periodicity = min(scores["periodicity_percent"], _PLAIN_PERIODICITY_PERCENT)
-        scores["murmur_millinats"] = murmur
+        periodicity = min(scores["periodicity_percent"], PLAIN_PERIODICITY_PERCENT)
+        doubt = max(0, means[beat.UNJUDGEABLE] - _USUAL_DOUBT_MILLINATS)
+        discount = min(doubt * _DISCOUNT_PER_DOUBT_PERCENT // 100, _MOST_DISCOUNT_MILLINATS)
+        scores["murmur_millinats"] = murmur - discount
         scores["systolic_millinats"], scores["diastolic_millinats"] = means[beat.OUTPUTS :]
-        scores["masked_millinats"], scores["snap_millinats"] = means[beat.MASKED], means[beat.SNAP]
+        scores["masked_millinats"] = means[beat.MASKED]
+        scores["snap_dip_db"] = self._dip_sum_db // max(1, self._folded_frames)
         scores["unjudgeable_millinats"] = (
             means[beat.UNJUDGEABLE]
             + min(murmur, 0) * _DOUBT_PER_MURMUR_PERCENT // 100

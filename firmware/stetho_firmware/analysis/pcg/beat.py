@@ -39,8 +39,7 @@ SYSTOLIC = 0
 DIASTOLIC = 1
 UNJUDGEABLE = 2  # a clinician would not judge this recording
 MASKED = 3  # the ADC's noise could hide a faint murmur
-SNAP = 4  # an opening snap follows S2
-OUTPUTS = 5
+OUTPUTS = 4  # a network may have more, which are ignored
 
 
 def beat_edges(states: bytearray) -> "array[int]":
@@ -95,7 +94,7 @@ def beat_millinats(
     logits = network.run(beat, POSITIONS, workspace)
     return [
         (
-            sum(logits[at] for at in range(output, len(logits), OUTPUTS))
+            sum(logits[at] for at in range(output, len(logits), len(logits) // POSITIONS))
             - POSITIONS * outputs.LOGIT_ZERO_BYTE
         )
         * 1000

@@ -31,8 +31,11 @@ _TAIL_COST = 24
 _TAIL_COST_PER_SPREAD = 3
 
 
-def duration_costs(cycle_frames: int) -> bytearray:
-    """Returns four rows of ROW_BYTES: S1, systole, S2 and diastole."""
+def duration_costs(cycle_frames: int, weight: int = 1) -> bytearray:
+    """Returns four rows of ROW_BYTES: S1, systole, S2 and diastole.
+
+    Each cost is under 64 before it is multiplied by `weight`, which may be up to 4.
+    """
     cycle_ms = cycle_frames * FRAME_MS
     s1_ms, systole_ms, s2_ms = _typical_ms(cycle_ms)
     diastole_ms = cycle_ms - s1_ms - systole_ms - s2_ms
@@ -40,10 +43,10 @@ def duration_costs(cycle_frames: int) -> bytearray:
     # A beat may come two fifths of a cycle early, or seven tenths late.
     early_ms, late_ms = cycle_ms * 2 // 5, cycle_ms * 7 // 10
     return (
-        _row(s1_ms, _SOUND_SPREAD_MS, _SOUND_REACH_MS, _SOUND_REACH_MS)
-        + _row(systole_ms, 16 + cycle_ms // 70, systole_reach_ms, systole_reach_ms)
-        + _row(s2_ms, _SOUND_SPREAD_MS, _SOUND_REACH_MS, _SOUND_REACH_MS)
-        + _row(diastole_ms, 10 + cycle_ms // 14, early_ms, late_ms)
+        _row(s1_ms, _SOUND_SPREAD_MS, _SOUND_REACH_MS, _SOUND_REACH_MS, weight)
+        + _row(systole_ms, 16 + cycle_ms // 70, systole_reach_ms, systole_reach_ms, weight)
+        + _row(s2_ms, _SOUND_SPREAD_MS, _SOUND_REACH_MS, _SOUND_REACH_MS, weight)
+        + _row(diastole_ms, 10 + cycle_ms // 14, early_ms, late_ms, weight)
     )
 
 
@@ -57,12 +60,13 @@ def _typical_ms(cycle_ms: int) -> "list[int]":
     return [fast[at] + (slow[at] - fast[at]) * past_ms // gap_ms for at in (1, 2, 3)]
 
 
-def _row(typical_ms: int, spread_ms: int, early_ms: int, late_ms: int) -> bytearray:
+def _row(typical_ms: int, spread_ms: int, early_ms: int, late_ms: int, weight: int) -> bytearray:
     row = bytearray(ROW_BYTES)
     row[0] = max(2, (typical_ms - early_ms + FRAME_MS // 2) // FRAME_MS)
     row[1] = min(ROW_BYTES - 1, (typical_ms + late_ms + FRAME_MS // 2) // FRAME_MS)
     for frames in range(row[0], row[1] + 1):
         spreads_q4 = 16 * abs(frames * FRAME_MS - typical_ms) // spread_ms
         gaussian = _COST_AT_ONE_SPREAD * spreads_q4 * spreads_q4 >> 8
-        row[frames] = min(gaussian, _TAIL_COST + (_TAIL_COST_PER_SPREAD * spreads_q4 >> 4))
+        tail = _TAIL_COST + (_TAIL_COST_PER_SPREAD * spreads_q4 >> 4)
+        row[frames] = weight * min(gaussian, tail)
     return row

@@ -65,6 +65,7 @@ def segment(
     envelope: bytearray,
     costs: memoryview,
     workspace: "memoryview | None" = None,
+    duration_weight: int = 1,
 ) -> Segmentation:
     """Segments a window, trying each cycle length that the envelope's autocorrelation suggests.
 
@@ -73,7 +74,8 @@ def segment(
 
     lags = repeating_lags(kernels, envelope)[:_CANDIDATE_CYCLES] or [(0, _RESTING_CYCLE_FRAMES)]
     states = _cheapest_states(
-        lambda cycles: _cheapest_path(kernels, costs, cycles, workspace), [lag for _, lag in lags]
+        lambda cycles: _cheapest_path(kernels, costs, cycles, duration_weight, workspace),
+        [lag for _, lag in lags],
     )
     return Segmentation(states, max(0, lags[0][0]))
 
@@ -107,7 +109,7 @@ def states_at_cycle(
     kernels: "Kernels", costs: memoryview, cycle_frames: int, workspace: "memoryview | None" = None
 ) -> bytearray:
     """The best path, where the cycle's length is already known."""
-    return _cheapest_path(kernels, costs, [_clamped(cycle_frames)], workspace)[1]
+    return _cheapest_path(kernels, costs, [_clamped(cycle_frames)], 1, workspace)[1]
 
 
 def _clamped(cycle_frames: int) -> int:
@@ -115,20 +117,26 @@ def _clamped(cycle_frames: int) -> int:
 
 
 def _viterbi(
-    kernels: "Kernels", costs: memoryview, cycle_frames: int, workspace: "memoryview | None"
+    kernels: "Kernels", costs: memoryview, durations: bytearray, workspace: "memoryview | None"
 ) -> "tuple[int, bytearray]":
     """Returns the cost and the states of the best path at one cycle length."""
-    states, durations = bytearray(len(costs) // CYCLE_STATES), duration_costs(cycle_frames)
+    states = bytearray(len(costs) // CYCLE_STATES)
     return kernels.viterbi_path(costs, len(states), durations, states, workspace), states
 
 
 def _cheapest_path(
-    kernels: "Kernels", costs: memoryview, cycles: "list[int]", workspace: "memoryview | None"
+    kernels: "Kernels",
+    costs: memoryview,
+    cycles: "list[int]",
+    weight: int,
+    workspace: "memoryview | None",
 ) -> "tuple[int, bytearray]":
     if hasattr(kernels, "cheapest_path"):  # the host's kernels try them all in one pass
-        best: tuple[int, bytearray] = kernels.cheapest_path(costs, cycles)
+        best: tuple[int, bytearray] = kernels.cheapest_path(costs, cycles, weight)
         return best
-    return min(_viterbi(kernels, costs, cycle, workspace) for cycle in cycles)
+    return min(
+        _viterbi(kernels, costs, duration_costs(cycle, weight), workspace) for cycle in cycles
+    )
 
 
 def _cheapest_states(

@@ -33,8 +33,8 @@ class _Durations:
 
 
 @cache
-def _durations_at(cycle_frames: int) -> _Durations:
-    return _Durations(duration_costs(cycle_frames))
+def _durations_at(cycle_frames: int, weight: int) -> _Durations:
+    return _Durations(duration_costs(cycle_frames, weight))
 
 
 def viterbi_path(
@@ -45,9 +45,12 @@ def viterbi_path(
     return cost
 
 
-def cheapest_path(costs: Any, cycles_frames: Sequence[int]) -> tuple[int, bytearray]:
+def cheapest_path(
+    costs: Any, cycles_frames: Sequence[int], weight: int = 1
+) -> tuple[int, bytearray]:
     """The least (cost, states) that `viterbi_path` gives at any of these cycle lengths."""
-    return _cheapest(costs, len(costs) // CYCLE_STATES, list(map(_durations_at, cycles_frames)))
+    lanes = [_durations_at(cycle_frames, weight) for cycle_frames in cycles_frames]
+    return _cheapest(costs, len(costs) // CYCLE_STATES, lanes)
 
 
 def _cheapest(costs: Any, frames: int, lanes: list[_Durations]) -> tuple[int, bytearray]:

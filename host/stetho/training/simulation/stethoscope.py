@@ -45,8 +45,11 @@ def through_stethoscope(rng: Generator, sound: Floats) -> Sampled:
     if processing < 0.15:
         sound = _noise_gated(rng, sound)
         processing = rng.uniform(0.15, 0.35)
+    elif processing > 0.9:
+        sound = _with_gain_control(rng, sound, rng.uniform(0.15, 0.5))
+        processing = rng.uniform(0.23, 0.35)
     if 0.15 <= processing < 0.23:
-        sound = _compressed(rng, sound)
+        sound = _with_gain_control(rng, sound, -rng.uniform(0.1, 0.3))
     elif 0.23 <= processing < 0.28:
         limit = rms(sound) * rng.uniform(2, 6)
         sound = np.tanh(sound / limit) if rng.random() < 0.5 else np.clip(sound, -limit, limit)
@@ -116,8 +119,8 @@ def _noise_gated(rng: Generator, sound: Floats) -> Floats:
     return (pieces[:-1, hop:] + pieces[1:, :hop]).ravel()[: len(sound)].astype(np.float32)
 
 
-def _compressed(rng: Generator, sound: Floats) -> Floats:
-    """An automatic gain control, which lifts the gaps between the heart sounds."""
+def _with_gain_control(rng: Generator, sound: Floats, exponent: float) -> Floats:
+    """Below zero, a compressor that lifts the gaps. Above, an expander that hushes them."""
     span = samples_in(log_uniform(rng, 40, 400))
     power = moving_mean(moving_mean(sound * sound, span), span // 2) / rms(sound) ** 2
-    return sound * (np.maximum(power, 0) + 0.02) ** np.float32(-rng.uniform(0.1, 0.3))
+    return sound * (np.maximum(power, 0) + 0.02) ** np.float32(exponent)
