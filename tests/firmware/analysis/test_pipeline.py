@@ -1,10 +1,13 @@
 """The shipped model and the gates together, on sound whose answer is known."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from stetho.dsp.conditioning import quantise, to_adc_codes
 from stetho.engines.host import HostEngine
+from stetho.evaluation.segmentation import count_pairs
 from stetho.models.files import shipped_model_path
 from stetho.models.tflite_writer import with_settings
 from stetho.simulator import synthetic
@@ -112,6 +115,24 @@ def test_a_heart_that_is_heard_only_just_above_the_adcs_hiss_is_a_weak_signal(en
     finding = engine.analyse(quantise(steps)).finding
     assert (finding["murmur"], finding["reason"]) == ("unclear", "weak_signal")
     assert finding["murmur_millinats"] < 0
+
+
+def test_a_beat_network_with_a_further_output_is_read_by_its_first_four():
+    model = Path(__file__).parents[2] / "fixtures" / "murmur-five-outputs.tflite"
+    engine = HostEngine(model.read_bytes())
+    findings = [engine.analyse(to_adc_codes(pcg_of(has_murmur=has))).finding for has in (0, 1)]
+    calls = [(finding["murmur"], finding["murmur_phase"]) for finding in findings]
+    assert calls == [("absent", None), ("present", "systolic")]
+
+
+def test_the_hsmm_follows_a_fibrillating_heart(engine):
+    rng = np.random.default_rng(3)
+    cycles_samples = rng.integers(1050, 2100, 60)
+    heart = heart_sounds.made_heart(rng, Rhythm(600, cycles_samples))
+    pcg = heart.pcg + band_passed(white_noise(rng, len(heart.pcg)), 10, 100, 1) * heart.peak() / 20
+    found = [at for kind, at, _ in engine.analyse(to_adc_codes(pcg)).events if kind == outputs.S1]
+    pairs = count_pairs([at / 50 for at in found], list(heart.edges[:-1:4] / 2000))
+    assert pairs >= 0.95 * max(len(found), len(cycles_samples))
 
 
 def test_a_model_that_has_lost_its_beat_networks_settings_is_refused():

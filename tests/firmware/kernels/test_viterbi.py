@@ -66,10 +66,11 @@ def test_follows_clear_emission_costs_through_cut_ends(cycle_frames):
 @pytest.mark.parametrize("limit", [1, 3, 185])  # with one cost, the lanes tie too
 @pytest.mark.parametrize("frames", [0, 1, 40, 200])
 @pytest.mark.parametrize("cycles_frames", [(76, 14, 38, 15), (30, 31), (50, 63, 76)])
-def test_cycles_side_by_side_give_the_least_of_each_alone(limit, frames, cycles_frames):
+@pytest.mark.parametrize("weight", [1, 4])
+def test_cycles_side_by_side_give_the_least_of_each_alone(limit, frames, cycles_frames, weight):
     costs = np.random.default_rng(frames).integers(0, limit, (frames, CYCLE_STATES), np.uint8)
-    alone = [_decode_both_ways(costs, duration_costs(cycle)) for cycle in cycles_frames]
-    assert numpy_viterbi.cheapest_path(costs.tobytes(), cycles_frames) == min(alone)
+    alone = [_decode_both_ways(costs, duration_costs(cycle, weight)) for cycle in cycles_frames]
+    assert numpy_viterbi.cheapest_path(costs.tobytes(), cycles_frames, weight) == min(alone)
 
 
 def test_dearest_window_stays_within_int32():
