@@ -15,7 +15,7 @@ from stetho.training.simulation import heart_sounds, murmurs
 from stetho.training.simulation.heart import Rhythm
 from stetho.training.simulation.interference import any_interference
 from stetho.training.simulation.signals import band_passed, white_noise
-from stetho_firmware.analysis.pcg import outputs
+from stetho_firmware.analysis.pcg import beat, outputs
 from stetho_firmware.tflite.errors import ModelError
 from support.signals import HOSTILE_NAMES, hostile_signals
 
@@ -90,6 +90,55 @@ def test_a_made_up_murmur_is_found_in_its_phase(engine, lesion, phase):
         finding["murmur_millinats"] >= 0 and not finding["systole_only"] for finding in right
     )
     assert {finding["murmur_timing"] is None for finding in right} == {phase == "diastolic"}
+
+
+def amid_plain_beats(engine, heart, pcg):
+    """The finding for a minute of the heart, of which the first quarter sounds like `pcg`."""
+    whole_beats = slice(heart.edges[0], heart.edges[-1])
+    plain = heart.pcg[whole_beats]
+    return engine.analyse(
+        to_adc_codes(np.concatenate((pcg[whole_beats], plain, plain, plain)))
+    ).finding
+
+
+@pytest.mark.parametrize(
+    ("lesion", "phase"), [(murmurs.DIASTOLIC[0], "diastolic"), (murmurs.PATENT_DUCT, "both")]
+)
+def test_the_part_of_a_long_recording_that_holds_the_murmur_names_its_phase(engine, lesion, phase):
+    rng, phases = np.random.default_rng(12), []
+    for heart in [resting_heart(rng) for _ in range(10)]:
+        pcg = murmurs.with_murmur(rng, heart, lesion, None).pcg
+        phases.append(amid_plain_beats(engine, heart, pcg)["murmur_phase"])
+    assert phases.count(phase) >= 8
+
+
+@pytest.mark.parametrize(("others_millinats", "murmur"), [(-4000, "present"), (-1000, "absent")])
+def test_a_faint_murmur_in_one_window_counts_only_if_it_stands_out(
+    monkeypatch, others_millinats, murmur
+):
+    thresholds = {"murmur_millinats": 0, "unjudgeable_millinats": 0, "masked_millinats": 0}
+    thresholds |= {"intercept_millinats": 0, "slope_permille": 1000}
+    settings = {"kind": "murmur", "thresholds": thresholds, "feature_version": 2}
+    windows = iter([[-4000, score, -4000, -4000] for score in [500] + [others_millinats] * 4])
+    monkeypatch.setattr(beat, "beat_millinats", lambda *_: next(windows))
+    finding = HostEngine(with_settings(MODEL, settings)).analyse(to_adc_codes(pcg_of(60))).finding
+    assert finding["murmur"] == murmur
+    assert finding["murmur_phase"] == ("diastolic" if murmur == "present" else None)
+
+
+def test_a_snap_in_one_part_of_a_long_recording_is_not_averaged_away(engine):
+    rng, reasons = np.random.default_rng(12), []
+    for heart in [resting_heart(rng) for _ in range(10)]:
+        pcg = heart_sounds.with_extra_sound(rng, heart, heart_sounds.OPENING_SNAP).pcg
+        reasons.append(amid_plain_beats(engine, heart, pcg)["reason"])
+    assert set(reasons) == {None, "extra_sound"}
+
+
+def test_a_weak_signal_in_one_part_of_a_long_recording_is_not_cleared(engine):
+    pcg = pcg_of(60)
+    steps = pcg * (25 / pcg.std())
+    steps[:32_000] += np.random.default_rng(0).normal(0, 10, 32_000)
+    assert engine.analyse(quantise(steps)).finding["reason"] == "weak_signal"
 
 
 @pytest.mark.parametrize(

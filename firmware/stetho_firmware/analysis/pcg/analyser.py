@@ -2,6 +2,7 @@
 
 from stetho_firmware.analysis import fusion
 from stetho_firmware.analysis.pcg import beat, emissions, outputs
+from stetho_firmware.analysis.pcg.beat_scores import BeatScores
 from stetho_firmware.analysis.pcg.features import BANDS
 from stetho_firmware.analysis.pcg.hsmm import (
     Segmentation,
@@ -13,7 +14,6 @@ from stetho_firmware.analysis.pcg.pooling import AttentionPool, murmur_millinats
 from stetho_firmware.analysis.pcg.quality import SignalQuality
 from stetho_firmware.analysis.pcg.snap import snap_dip_db
 from stetho_firmware.analysis.shannon import FROM_20_HZ, shannon_envelope
-from stetho_firmware.analysis.verdict import PLAIN_PERIODICITY_PERCENT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,18 +29,8 @@ _MOST_CYCLES = 256  # the heart rate of a long recording is that of its first mi
 # The frame network hears seconds at once, so its frames are far from independent evidence, and the
 # HSMM's durations must count for more. A model with no beat network keeps its released scores.
 _DURATION_WEIGHT = 3
-_FRAME_SHARE_PERCENT = 30  # of the systolic score; the beat network gives the rest
-# Noise can mimic a faint murmur, so a share of any doubt above the usual comes off the score.
-_USUAL_DOUBT_MILLINATS = -3000
-_DISCOUNT_PER_DOUBT_PERCENT = 30
-_MOST_DISCOUNT_MILLINATS = 1000
-# A score just under the murmur threshold and a weak rhythm each add to the network's own doubt.
-_DOUBT_PER_MURMUR_PERCENT = 60
-_DOUBT_PER_PERIODICITY_MILLINATS = 30
 # Where the folded beat has a murmur, a single systole is marked on this much less evidence.
 _SLACK_MILLINATS = 2000
-# One window that passes the threshold by this much is a murmur, whatever the other windows hold.
-_ONE_WINDOW_MARGIN_MILLINATS = 1000
 
 
 def ignore_event(kind: int, start: int, end: int) -> None:
@@ -63,9 +53,7 @@ class PcgAnalyser:
         self._quality, self._pool = SignalQuality(), AttentionPool()
         self._frames = self._periodicity_sum = self._fused = self._abnormal_sum = 0
         self.cycles_frames: list[int] = []
-        # Sums over the frames of the beat network's outputs, then of two that name the phase.
-        self._folded_frames, self._beat_sums = 0, [0] * (beat.OUTPUTS + 2)
-        self._plainest_millinats, self._dip_sum_db = -20_000, 0
+        self._beats = BeatScores()
 
     def add(
         self, samples: "Samples", ecg: "EcgWindow | None", start: int, first: int, end: int
@@ -106,11 +94,7 @@ class PcgAnalyser:
                 phased = self._beat_millinats(features, floors, path, spare)
                 phased = phased if phased and max(phased[:2]) > threshold else scored
         if scored and phased:
-            self._dip_sum_db += dip_db * (end - first)
-            self._folded_frames += end - first
-            self._plainest_millinats = max(self._plainest_millinats, max(scored[:2]))
-            for at, millinats in enumerate(scored + phased[:2]):
-                self._beat_sums[at] += millinats * (end - first)
+            self._beats.add(scored, phased, dip_db, end - first)
             if phased[beat.SYSTOLIC] > threshold - _SLACK_MILLINATS:
                 threshold -= _SLACK_MILLINATS
         if self._keep is not ignore_event:
@@ -157,32 +141,8 @@ class PcgAnalyser:
             scores.update(self._quality.scores())
             scores.update(self._pool.scores())
             if self._models.beat:
-                self._add_beat_scores(scores)
+                self._beats.put_into(scores)
         return scores
-
-    def _add_beat_scores(self, scores: "Scores") -> None:
-        """Replaces the frame network's own murmur score and doubt with those of both networks."""
-        scores["folded_frames"] = self._folded_frames
-        means = [total // max(1, self._folded_frames) for total in self._beat_sums]
-        systolic = means[beat.SYSTOLIC]
-        systolic += (scores["murmur_millinats"] - systolic) * _FRAME_SHARE_PERCENT // 100
-        murmur = max(
-            systolic,
-            means[beat.DIASTOLIC],
-            self._plainest_millinats - _ONE_WINDOW_MARGIN_MILLINATS,
-        )
-        periodicity = min(scores["periodicity_percent"], PLAIN_PERIODICITY_PERCENT)
-        doubt = max(0, means[beat.UNJUDGEABLE] - _USUAL_DOUBT_MILLINATS)
-        discount = min(doubt * _DISCOUNT_PER_DOUBT_PERCENT // 100, _MOST_DISCOUNT_MILLINATS)
-        scores["murmur_millinats"] = murmur - discount
-        scores["systolic_millinats"], scores["diastolic_millinats"] = means[beat.OUTPUTS :]
-        scores["masked_millinats"] = means[beat.MASKED]
-        scores["snap_dip_db"] = self._dip_sum_db // max(1, self._folded_frames)
-        scores["unjudgeable_millinats"] = (
-            means[beat.UNJUDGEABLE]
-            + min(murmur, 0) * _DOUBT_PER_MURMUR_PERCENT // 100
-            - periodicity * _DOUBT_PER_PERIODICITY_MILLINATS
-        )
 
 
 def _rates_agree(path: Segmentation, peaks_ms: "list[int]") -> bool:
