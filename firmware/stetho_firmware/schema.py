@@ -44,6 +44,7 @@ class Scores(TypedDict, total=False):
     diastolic_millinats: int
     masked_millinats: int
     snap_dip_db: int  # between S2 and a second sound soon after it
+    rise_db: int  # of the heart sounds over the background, where faint murmurs lie
 
 
 class EcgFinding(TypedDict):

@@ -41,6 +41,7 @@ _LEAST_PERIODICITY_PERCENT = 6
 _MOST_FLAT_PERMILLE = 200  # at a quarter, silence becomes the floor of the model's features
 _MOST_CLIPPED_PERMILLE = 300
 PLAIN_PERIODICITY_PERCENT = 40
+_LEAST_RISE_DB = 5  # a faint murmur is far softer than the heart sounds, so it would be lost
 _SNAP_DIP_DB = 6  # under 1 in 100 normal recordings dip this far
 # Noise can mimic a faint murmur, so a recording that fails a gate must beat the murmur threshold
 # by this margin.
@@ -97,7 +98,8 @@ def recording_verdict(scores: "Scores", thresholds: "Thresholds") -> "tuple[Verd
     margin = _NOISE_MARGIN_MILLINATS if needs_margin else 0
     if scores["murmur_millinats"] > thresholds["murmur_millinats"] + margin:
         return PRESENT, None
-    if not reason and scores.get("masked_millinats", 0) > thresholds.get("masked_millinats", 0):
+    is_masked = scores.get("masked_millinats", 0) > thresholds.get("masked_millinats", 0)
+    if not reason and (is_masked or scores.get("rise_db", _LEAST_RISE_DB) < _LEAST_RISE_DB):
         reason = "weak_signal"
     if not reason and is_doubtful:
         reason = "noisy"

@@ -16,7 +16,7 @@ CROP_FRAMES = 256
 _FRAME_NETWORK, _BEAT_NETWORK = 0, 1
 # Hiding the absolute spectrum from a share of the beats keeps the murmur outputs from leaning on
 # it, as it tells which stethoscope was used.
-_LEVEL_HIDDEN_SHARE = 0.4
+_LEVEL_HIDDEN_SHARE = 0.5
 
 
 class Batch(NamedTuple):
@@ -39,8 +39,7 @@ def beat_batches(rng: Generator, examples: Sequence[Example]) -> Iterator[Batch]
         fold = rng.integers(1 << 16)
         features = _scaled(np.stack([e.folded_beats[fold % len(e.folded_beats)] for e in chosen]))
         contrast = slice(beat.CONTRAST, beat.CONTRAST + BANDS)
-        # No band is dulled here, as a faint murmur may lie in only two or three.
-        features[..., contrast] = _spec_augment(rng, features[..., contrast], 0, 0.5)
+        features[..., contrast] = _spec_augment(rng, features[..., contrast], 0.3, 0.6)
         labels, is_hidden = _labels(chosen), rng.random(len(chosen)) < _LEVEL_HIDDEN_SHARE
         features[is_hidden, :, beat.LEVEL : beat.LEVEL + BANDS] = 0
         masked = np.where(is_hidden, np.float32(UNLABELLED), labels.masked)

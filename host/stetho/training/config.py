@@ -20,6 +20,12 @@ FINE_TUNING = TrainConfig(steps=1000, learning_rate=0.0003)
 
 
 def for_beat_network(config: TrainConfig, start_from: bytes | None) -> TrainConfig:
-    """It is smaller, and a longer run would learn the few real murmurs by heart."""
-    steps = max(1, config.steps // 4)
-    return replace(config, steps=steps, channels=24, dilations=(1, 2, 4, 8), start_from=start_from)
+    """It is smaller, and a longer or freer run would learn the few real murmurs by heart."""
+    return replace(
+        config,
+        steps=max(1, config.steps // 4),
+        channels=24,
+        dilations=(1, 2, 4, 8),
+        weight_decay=0.8,
+        start_from=start_from,
+    )

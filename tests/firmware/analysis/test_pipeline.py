@@ -166,6 +166,15 @@ def test_a_heart_that_is_heard_only_just_above_the_adcs_hiss_is_a_weak_signal(en
     assert finding["murmur_millinats"] < 0
 
 
+def test_a_loud_heart_that_is_buried_where_murmurs_lie_is_a_weak_signal(engine):
+    rng = np.random.default_rng(0)
+    thuds = band_passed(pcg_of().astype(np.float32), 20, 60, 6)
+    pcg = thuds + band_passed(white_noise(rng, len(thuds)), 100, 400) * thuds.std() / 2
+    finding = engine.analyse(to_adc_codes(pcg)).finding
+    assert finding["scores"]["rise_db"] < 5
+    assert (finding["murmur"], finding["reason"]) == ("unclear", "weak_signal")
+
+
 def test_a_beat_network_with_a_further_output_is_read_by_its_first_four():
     model = Path(__file__).parents[2] / "fixtures" / "murmur-five-outputs.tflite"
     engine = HostEngine(model.read_bytes())

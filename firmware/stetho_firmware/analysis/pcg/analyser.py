@@ -83,32 +83,32 @@ class PcgAnalyser:
         self._periodicity_sum += path.periodicity_percent * (end - first)
         self.cycles_frames += path.cycles_frames[: _MOST_CYCLES - len(self.cycles_frames)]
         threshold = self._models.thresholds["murmur_millinats"]
-        scored = phased = self._beat_millinats(features, floors, path, spare)
-        dip_db = snap_dip_db(features, beat.beat_edges(path.states)) if scored else 0
+        scored = phased = self._beat_measures(features, floors, path, spare)
         # The verdict's scores are already final, so an ECG can mend a swap of S1 and S2, and with
         # it a murmur's phase, but a wrong ECG can never make or hide a murmur.
         if ecg:
             unaided, path = path, segment_anchored(kernels, path, costs, ecg.peaks_ms, spare)
             has_murmur = scored and max(scored[:2]) > threshold
             if has_murmur and path is not unaided and _rates_agree(unaided, ecg.peaks_ms):
-                phased = self._beat_millinats(features, floors, path, spare)
+                phased = self._beat_measures(features, floors, path, spare)
                 phased = phased if phased and max(phased[:2]) > threshold else scored
         if scored and phased:
-            self._beats.add(scored, phased, dip_db, end - first)
+            self._beats.add(scored, phased, end - first)
             if phased[beat.SYSTOLIC] > threshold - _SLACK_MILLINATS:
                 threshold -= _SLACK_MILLINATS
         if self._keep is not ignore_event:
             self._report(path, logits, threshold, start, first, end)
 
-    def _beat_millinats(
+    def _beat_measures(
         self, features: "Any", floors: bytearray, path: Segmentation, spare: "memoryview | None"
     ) -> "list[int] | None":
-        """The beat network's outputs. None if the model has none, or there are too few beats."""
+        """As beat_scores.py lays them out. None without a beat network, or enough beats."""
         edges, network = beat.beat_edges(path.states), self._models.beat
         if not network or len(edges) <= 4 * beat.LEAST_BEATS:
             return None
         folded = beat.folded_beat(self._kernels, features, floors, edges, spare)
-        return beat.beat_millinats(network, folded, spare and spare[len(folded) :])
+        levels_db = [snap_dip_db(features, edges), beat.rise_db(folded)]
+        return beat.beat_millinats(network, folded, spare and spare[len(folded) :]) + levels_db
 
     def _report(
         self,

@@ -9,7 +9,13 @@ from array import array
 from stetho_firmware.analysis.arena import Arena
 from stetho_firmware.analysis.pcg import outputs
 from stetho_firmware.analysis.pcg.durations import CYCLE_STATES
-from stetho_firmware.analysis.pcg.features import BANDS, FLOOR_BYTE
+from stetho_firmware.analysis.pcg.features import (
+    BANDS,
+    FLOOR_BYTE,
+    MIDDLE_END,
+    MIDDLE_FIRST,
+    MIDDLE_STEPS_PER_DB,
+)
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -85,6 +91,13 @@ def folded_beat(
             result[at : at + len(context)] = context
             at += CHANNELS
     return result
+
+
+def rise_db(beat: memoryview) -> int:
+    """How far a folded beat's loudest moment rises above its background, in the middle bands."""
+    rows = range(CONTRAST, POSITIONS * CHANNELS, CHANNELS)
+    loudest = max(sum(beat[at + MIDDLE_FIRST : at + MIDDLE_END]) for at in rows)
+    return (loudest - FLOOR_BYTE * (MIDDLE_END - MIDDLE_FIRST)) // MIDDLE_STEPS_PER_DB
 
 
 def beat_millinats(

@@ -18,6 +18,9 @@ FFT_LEAD_SAMPLES = 44  # centres the FFT on its 40-sample frame
 # In bins of 15.625 Hz, so 8 to 805 Hz.
 BAND_EDGES = bytes((1, 2, 3, 4, 5, 7, 9, 11, 13, 16, 19, 22, 26, 31, 37, 44, 52))
 BANDS = len(BAND_EDGES) - 1
+# The first and the end of the bands from 100 to 340 Hz, where faint murmurs and snaps lie.
+MIDDLE_FIRST, MIDDLE_END = 5, 11
+MIDDLE_STEPS_PER_DB = 2 * (MIDDLE_END - MIDDLE_FIRST)  # of a level that is summed over them
 
 # A level is 12 * log2(summed magnitude): 0.5 dB a step.
 LEVEL_STEPS_PER_OCTAVE = 12

@@ -1,11 +1,16 @@
 """Finds an opening snap: a second sharp sound, 60 to 120 ms from S2, in most beats.
 
-A normal split of S2 is under 50 ms, so its two parts merge in the features. A third sound comes
-later, and is too low for these bands.
+A normal split of S2 is under 50 ms, so its two parts merge in the features, and a wider one comes
+only with a breath in. A third sound comes later, and is too low for the middle bands.
 """
 
 from stetho_firmware.analysis.pcg.durations import CYCLE_STATES
-from stetho_firmware.analysis.pcg.features import BANDS
+from stetho_firmware.analysis.pcg.features import (
+    BANDS,
+    MIDDLE_END,
+    MIDDLE_FIRST,
+    MIDDLE_STEPS_PER_DB,
+)
 from stetho_firmware.analysis.pcg.outputs import S2
 
 TYPE_CHECKING = False
@@ -13,16 +18,14 @@ if TYPE_CHECKING:
     from array import array
     from typing import Any
 
-_FIRST_BAND, _END_BAND = 5, 11  # 100 to 340 Hz
-_STEPS_PER_DB = 2 * (_END_BAND - _FIRST_BAND)  # of a level that is summed over those bands
 _SEARCHED_FRAMES = 10  # from the start of S2
 _LEAST_APART_FRAMES, _MOST_APART_FRAMES = 3, 6
 _MOST_WEAKER_DB = 8
-_MOST_BEATS = 11  # more would cost the chip time, and hardly move the median
+_MOST_BEATS = 11  # more would cost the chip time, and hardly change the answer
 
 
 def snap_dip_db(features: "Any", edges: "array[int]") -> int:
-    """How far the level dips between the two sounds, in the median beat. 0 if there is only one.
+    """How far the level dips between the two sounds, in at least two beats of three.
 
     `edges` come from beat.py, and hold at least one whole beat.
     """
@@ -32,8 +35,8 @@ def snap_dip_db(features: "Any", edges: "array[int]") -> int:
         rows = range(
             (start - 1) * BANDS, min(start + _SEARCHED_FRAMES, next_s1 - 1) * BANDS, BANDS
         )
-        dips.append(_dip([sum(features[at + _FIRST_BAND : at + _END_BAND]) for at in rows]))
-    return sorted(dips)[len(dips) // 2] // _STEPS_PER_DB
+        dips.append(_dip([sum(features[at + MIDDLE_FIRST : at + MIDDLE_END]) for at in rows]))
+    return sorted(dips)[len(dips) // 3] // MIDDLE_STEPS_PER_DB
 
 
 def _dip(levels: "list[int]") -> int:
@@ -42,6 +45,6 @@ def _dip(levels: "list[int]") -> int:
     peak = levels.index(highest)
     for other, level in enumerate(levels):
         is_apart = _LEAST_APART_FRAMES <= abs(other - peak) <= _MOST_APART_FRAMES
-        if is_apart and level > highest - _MOST_WEAKER_DB * _STEPS_PER_DB:
+        if is_apart and level > highest - _MOST_WEAKER_DB * MIDDLE_STEPS_PER_DB:
             deepest = max(deepest, level - min(levels[min(peak, other) : max(peak, other)]))
     return deepest
