@@ -46,6 +46,8 @@ _SNAP_DIP_DB = 6  # under 1 in 100 normal recordings dip this far
 # Noise can mimic a faint murmur, so a recording that fails a gate must beat the murmur threshold
 # by this margin.
 _NOISE_MARGIN_MILLINATS = 1000
+# A low score from a weak signal proves little: about 1 in 20 such recordings holds a murmur.
+_LEAST_WEAK_MILLINATS = -3000
 
 _MOST_LATE_US = 1000  # two sampling periods
 _MOST_LATE_SAMPLES = 300  # one in a hundred, each late by over half a period
@@ -86,6 +88,12 @@ def why_not_clear(scores: "Scores") -> "str | None":
     return "no_rhythm" if scores["periodicity_percent"] < _LEAST_PERIODICITY_PERCENT else None
 
 
+def _is_weak(scores: "Scores", thresholds: "Thresholds") -> bool:
+    """Whether hiss or other background could have covered a faint murmur."""
+    is_masked = scores.get("masked_millinats", 0) > thresholds.get("masked_millinats", 0)
+    return is_masked or scores.get("rise_db", _LEAST_RISE_DB) < _LEAST_RISE_DB
+
+
 def recording_verdict(scores: "Scores", thresholds: "Thresholds") -> "tuple[Verdict, str | None]":
     """Returns one recording's verdict and, if that is unclear, a reason code."""
     reason = why_no_heart(scores)
@@ -98,8 +106,7 @@ def recording_verdict(scores: "Scores", thresholds: "Thresholds") -> "tuple[Verd
     margin = _NOISE_MARGIN_MILLINATS if needs_margin else 0
     if scores["murmur_millinats"] > thresholds["murmur_millinats"] + margin:
         return PRESENT, None
-    is_masked = scores.get("masked_millinats", 0) > thresholds.get("masked_millinats", 0)
-    if not reason and (is_masked or scores.get("rise_db", _LEAST_RISE_DB) < _LEAST_RISE_DB):
+    if not reason and _is_weak(scores, thresholds):
         reason = "weak_signal"
     if not reason and is_doubtful:
         reason = "noisy"
@@ -129,6 +136,8 @@ def calibrated_millinats(scores: "Scores", thresholds: "Thresholds", murmur: "Ve
         return scores["murmur_millinats"]
     above = scores["murmur_millinats"] - thresholds["murmur_millinats"]
     millinats = thresholds["intercept_millinats"] + above * thresholds["slope_permille"] // 1000
+    if _is_weak(scores, thresholds):
+        millinats = max(millinats, _LEAST_WEAK_MILLINATS)
     return max(millinats, above // 10) if murmur == PRESENT else min(millinats, -40)
 
 

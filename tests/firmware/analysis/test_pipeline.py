@@ -163,7 +163,7 @@ def test_a_heart_that_is_heard_only_just_above_the_adcs_hiss_is_a_weak_signal(en
     steps = pcg * (25 / pcg.std()) + np.random.default_rng(0).normal(0, 10, len(pcg))
     finding = engine.analyse(quantise(steps)).finding
     assert (finding["murmur"], finding["reason"]) == ("unclear", "weak_signal")
-    assert finding["murmur_millinats"] < 0
+    assert -3000 <= finding["murmur_millinats"] < 0
 
 
 def test_a_loud_heart_that_is_buried_where_murmurs_lie_is_a_weak_signal(engine):
