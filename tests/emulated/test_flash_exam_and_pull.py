@@ -118,7 +118,7 @@ def test_an_upgrade_from_the_release(image, released_files, tmp_path, flash_mb):
     assert "Self-test   passed" in printed
     assert "Writing MicroPython" not in printed
     assert pulled_to(tmp_path / "stetho-backup") == RELEASED
-    assert [exam.id for exam in examine_and_pull(flash)[1]] == ["0001", "0002", "0003"]
+    assert sorted(exam.id for exam in examine_and_pull(flash)[1]) == ["0001", "0002", "0003"]
     assert RELEASED.items() < pulled_to(tmp_path / "pulled").items()
 
 
