@@ -14,13 +14,13 @@ from stetho.locale import ENGLISH, languages
 from stetho.models.files import ModelFiles, models_with
 from stetho.usb.boot_loader import BootLoader, wrong_chip
 from stetho.usb.link import ENTRY_TRIES, DeviceError, Link, NoAnswerError, connect
-from stetho.usb.ports import choose_port, is_on_network
+from stetho.usb.ports import choose_port, is_on_network, patience_for
 from stetho.usb.pull import Afterwards, pull
 from stetho.usb.recover import recover
 from stetho_firmware.schema import Status
 from stetho_firmware.storage import names
 
-_BOOT_WAIT_S = 90
+_BOOT_WAIT_S = 45
 _IDENTITY = (
     "[sys.platform,sys.implementation._machine,'%d.%d.%d'%sys.implementation.version[:3],"
     "getattr(sys.modules.get('stetho_firmware.board'),'IS_SIMULATED',False)]"
@@ -113,7 +113,7 @@ def _install_micropython(port: str, options: Options, say: Callable[[str], None]
 
 
 def _wait_for_boot(port: str, line_control: bool) -> None:
-    deadline = time.monotonic() + _BOOT_WAIT_S
+    deadline = time.monotonic() + _BOOT_WAIT_S * patience_for(port)
     while time.monotonic() < deadline:
         with suppress(StethoError), connect(port, line_control, tries=2):
             return

@@ -15,15 +15,13 @@ from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
 from stetho.errors import StethoError
-from stetho.usb.ports import is_on_network, open_port
+from stetho.usb.ports import open_port, patience_for
 from stetho_firmware.schema import Status
 from stetho_firmware.storage.layout import LINK_BAUD
 
 Result = TypeVar("Result")
 
 ENTRY_TRIES = 5  # Together, the tries last longer than a boot.
-# Each read of an emulator's flash takes some 20 ms, so a network port gets this much more time.
-_NETWORK_PATIENCE = 10
 _ENTRY_WAIT_S = 2
 # The device's modules are called by their released names: see build/units.py.
 _ASK_IF_BOOTED = b"import sys;print('stetho_firmware.device.start' in sys.modules,'%s',end='')\x04"
@@ -73,7 +71,7 @@ class _Transport(SerialTransport):  # type: ignore[misc]
 class Link:
     def __init__(self, name: str, port: Any, line_control: bool = True) -> None:
         self.name, self.port, self._line_control = name, port, line_control
-        self.transport = _Transport(port, _NETWORK_PATIENCE if is_on_network(name) else 1)
+        self.transport = _Transport(port, patience_for(name))
 
     def enter(self, soft_reset: bool = False, tries: int | None = None) -> None:
         """Interrupts the running program and enters the raw REPL.

@@ -81,6 +81,11 @@ def is_on_network(name: str) -> bool:
     return name.startswith("socket://")
 
 
+def patience_for(name: str) -> int:
+    """Multiplies time limits, because each read of an emulator's flash takes some 20 ms."""
+    return 10 if is_on_network(name) else 1
+
+
 def _open_when_free(port: Any) -> None:
     """The last user of a port, or a system service that probes it, may hold it a moment longer."""
     deadline = time.monotonic() + _BUSY_WAIT_S
