@@ -64,7 +64,7 @@ for board.mv, board.time in ((4150, (2030,)), (3500, None), (4150, None)):
 for band in (0, 3, 4):
     home._draw_age_band(band)
 clear, unclear = finding("absent"), finding("unclear")
-fibrillation = dict(af_suspected=True, af_millinats=1)
+fibrillation = dict(af_suspected=True, af_millinats=1000)
 whole = record([clear] * 4, systole_only=True)
 home._draw_resume(whole)
 home._draw_finishing(whole)

@@ -89,7 +89,7 @@ def _exam_notes(exam: ExamResult) -> list[str]:
         notes.append("The murmur was heard by the device.")
     suspected = any(r.ecg and r.ecg.af_suspected and not r.withdrawn for r in exam.recordings)
     if suspected and exam_rule.FIBRILLATION not in exam.refer_reasons:
-        notes.append("Taken together, the ECGs do not suggest fibrillation.")
+        notes.append("The signs of fibrillation are too weak for a referral.")
     return notes
 
 

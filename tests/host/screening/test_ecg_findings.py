@@ -128,6 +128,8 @@ def test_an_exam_pools_its_takes():
     assert exam_af_suspected([400, -3000, -2500, None]) is False
     assert exam_af_suspected([-400, 3000, 2500, None]) is True
     assert exam_af_suspected([None]) is None
+    assert exam_af_suspected([400, None]) is False
+    assert exam_af_suspected([400, 400]) is True
 
 
 def test_an_episode_has_its_onset_and_end(tmp_path):
@@ -149,7 +151,7 @@ def test_clear_recordings_outweigh_one_odd_take_but_not_an_episode(tmp_path):
     saved(tmp_path / "1_MV.csv", drawn_ecg(fibrillating_s(), has_p=False))
     result = stetho.screen(tmp_path, rate_hz=500)
     assert result.exams[0].refer_reasons == ()
-    assert "Taken together, the ECGs do not suggest fibrillation." in format_table(result)
+    assert "The signs of fibrillation are too weak for a referral." in format_table(result)
     saved(tmp_path / "1_MV.csv", drawn_ecg(fibrillating_s(60), 60, has_p=False))
     assert stetho.screen(tmp_path, rate_hz=500).exams[0].refer_reasons == ("fibrillation",)
 

@@ -5,16 +5,18 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
 _TWOFOLD_WITHIN_PERCENT = 12
+# A healthy child's take passes the RR stage 1.6 times in 100, and by this margin 0.7 times.
+_LEAST_TOTAL_MILLINATS = 600
 
 
 def exam_af_suspected(scores: "Iterable[float | None]") -> "bool | None":
-    """Pools the takes' fibrillation scores, in any one unit. None if no take has a score.
+    """Pools the takes' fibrillation scores, in millinats. None if no take has a score.
 
     Fibrillation lasts through an exam, while a run of early beats or a burst of noise does not.
-    So the mean decides, and one odd take among clear ones refers nobody.
+    So the total decides. One odd take among clear ones refers nobody, nor does a borderline one.
     """
     known = [score for score in scores if score is not None]
-    return sum(known) > 0 if known else None
+    return sum(known) > _LEAST_TOTAL_MILLINATS if known else None
 
 
 def rates_to_flag(

@@ -40,12 +40,16 @@ def handheld_metrics(examiner: Examiner, folder: Path) -> dict[str, Any]:
     low, high = np.percentile(f1s, (2.5, 97.5)).tolist()
     irregular = np.array([bool(result.irregular_rhythm) for result in results])
 
+    alone = np.array([exam_af_suspected([1000 * (r.af_score or 0)]) for r in results])
+    alone_f1, alone_sensitivity = ecg_sets.fibrillation_f1(labels, alone)
+
     def by_label(shares: Any) -> dict[str, float | None]:
         return {name: _mean(shares[labels == label]) for label, name in _LABEL_NAMES.items()}
 
     return {
         "records": len(labels),
         "fibrillation": {"f1": f1, "f1_low": low, "f1_high": high, "sensitivity": sensitivity},
+        "referred_from_a_lone_take": {"f1": alone_f1, "sensitivity": alone_sensitivity},
         "irregular_flag_f1": ecg_sets.fibrillation_f1(labels, irregular)[0],
         "flagged": by_label(flags),
         "refused": by_label(refused) | {"all_readable": _mean(refused[labels != "~"])},
@@ -63,6 +67,7 @@ def children_metrics(examiner: Examiner, visits: Sequence[ecg_sets.ChildsBeats])
         "children_by_the_rr_stage": {
             "visits": len(visits),
             "called_possible_fibrillation": _mean([exam_af_suspected(s) for s in scores]),
+            "called_from_a_lone_take": _mean([exam_af_suspected([s]) for t in scores for s in t]),
             "with_any_take_flagged": _mean([max(s) > 0 for s in scores]),
             "with_any_take_irregular": _mean(irregular),
         }
@@ -131,8 +136,9 @@ def beat_nats(network: NetworkLike, beats_s: Floats) -> Floats:
 
 
 def _take_scores(network: NetworkLike, takes_s: Sequence[Floats]) -> list[float]:
+    """Returns the millinats of each take that has enough beats."""
     judged = (times_s for times_s in takes_s if len(times_s) > LEAST_RR_INTERVALS)
-    return [mean_nats(network, rows_of_times(times_s))[0] for times_s in judged]
+    return [1000 * mean_nats(network, rows_of_times(times_s))[0] for times_s in judged]
 
 
 def _between(times_s: Floats, start_s: float, end_s: float) -> Floats:

@@ -42,7 +42,9 @@ def evaluate_fusion(
         truths = np.array([record.is_abnormal for record in records])
         splits = list(StratifiedKFold(folds, shuffle=True, random_state=0).split(truths, truths))
         nats = _held_out_nats(make_beats(records, seed), splits, seed, steps)
-        accuracies = {inputs: float(np.mean((nats[inputs] > 0) == truths)) for inputs in INPUTS}
+        # A record with no usable ECG takes the answer from sound alone.
+        calls = {key: np.where(np.isnan(n), nats["sound"], n) > 0 for key, n in nats.items()}
+        accuracies = {inputs: float(np.mean(calls[inputs] == truths)) for inputs in INPUTS}
         abnormal: dict[str, Any] = {"abnormal_accuracy": accuracies}
         if min(truths.sum(), (~truths).sum()) >= LEAST_OF_EACH_LABEL:
             timed = timed_sound_metrics(records, engine, splits, nats["ecg"], seed)
@@ -104,7 +106,7 @@ def _accuracy_of(files: ModelFiles, records: Sequence[PairedRecord]) -> dict[str
 def _held_out_nats(
     beats: list[AverageBeats], splits: Splits, seed: int, steps: int | None
 ) -> dict[str, Floats]:
-    """Scores each record by a network of each input. With no usable ECG, the sound's counts."""
+    """Scores each record by a network of each input. One that lacks the input gets NaN."""
     from stetho.training.ecg.fusion import fit_fusion
 
     nats = {inputs: np.zeros(len(beats)) for inputs in INPUTS}
@@ -114,5 +116,5 @@ def _held_out_nats(
             for at in held_out:
                 windows = beats[at].as_screened[inputs]
                 scores = [fusion.abnormal_millinats(network, beat, None) for beat in windows]
-                nats[inputs][at] = np.mean(scores) / 1000 if scores else nats[INPUTS[0]][at]
+                nats[inputs][at] = np.mean(scores) / 1000 if scores else np.nan
     return nats

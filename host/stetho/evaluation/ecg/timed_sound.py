@@ -121,8 +121,9 @@ def timed_sound_metrics(
         name: cross_val_predict(each, table, truths, cv=splits, method="decision_function")
         for name, each in (("sound", sound), ("ecg", ecg), ("both", both))
     }
-    scores["ecg_network"] = network_nats
-    pairs = np.stack((scores["sound"], network_nats), 1)
+    # A record with no usable ECG gets the average score.
+    scores["ecg_network"] = np.nan_to_num(network_nats, nan=float(np.nanmean(network_nats)))
+    pairs = np.stack((scores["sound"], scores["ecg_network"]), 1)
     scores["sound_and_ecg_network"] = cross_val_predict(
         LogisticRegression(), pairs, truths, cv=splits, method="decision_function"
     )

@@ -69,7 +69,7 @@ def findings(case: Case) -> Iterator[str]:
         yield _rate_reason(case) + "."
     if "irregular" in brief.notes and "fibrillation" not in brief.reasons:
         if any(take.result.ecg and take.result.ecg.af_suspected for take in case.takes):
-            yield _("Taken together, the ECGs do not suggest fibrillation.")
+            yield _("The signs of fibrillation are too weak for a referral.")
         yield _irregular_note()
     if breaths := case.result.breaths_per_minute:
         rate = _("%(rate)s a minute; untested in children", rate=round(breaths))
