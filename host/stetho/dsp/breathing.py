@@ -22,8 +22,8 @@ _SMOOTHING = np.exp(-0.5 * ((_RATES[:, None] - _RATES) / _PEAK_SPREAD) ** 2)
 _LEAST_LEAD = 0.08
 # Movement has rhythms of its own. It shows as a baseline that jumps from beat to beat by more than
 # this share of the QRS complex.
-_MOST_BASELINE_JUMP = 0.06
-_MOST_ECTOPIC_SHARE = 0.1  # an early beat after every two others would read as one breath
+_MOST_BASELINE_JUMP = 0.085
+_MOST_ECTOPIC_SHARE = 0.2  # an early beat after every two others would read as one breath
 _DRIFT_S = 2.5
 _NUDGE_S = 0.002
 # A beat is sampled every 8 ms, from before its QRS complex to the end of its T wave.
