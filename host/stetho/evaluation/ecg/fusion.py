@@ -109,7 +109,7 @@ def _held_out_nats(
     """Scores each record by a network of each input. One that lacks the input gets NaN."""
     from stetho.training.ecg.fusion import fit_fusion
 
-    nats = {inputs: np.zeros(len(beats)) for inputs in INPUTS}
+    nats: dict[str, Floats] = {inputs: np.zeros(len(beats)) for inputs in INPUTS}
     for training, held_out in tqdm(splits, "Cross-validating", unit="fold"):
         for inputs in INPUTS:
             network = NumpyNetwork(fit_fusion([beats[at] for at in training], inputs, seed, steps))
