@@ -29,6 +29,9 @@ _MOST_CYCLES = 256  # the heart rate of a long recording is that of its first mi
 # The frame network hears seconds at once, so its frames are far from independent evidence, and the
 # HSMM's durations must count for more. A model with no beat network keeps its released scores.
 _DURATION_WEIGHT = 3
+# The threshold is set by faint systolic sounds, which healthy children often have. They seldom
+# have any in diastole, so less evidence is needed there.
+_DIASTOLIC_LIFT_MILLINATS = 600
 # Where the folded beat has a murmur, a single systole is marked on this much less evidence.
 _SLACK_MILLINATS = 2000
 
@@ -108,7 +111,9 @@ class PcgAnalyser:
             return None
         folded = beat.folded_beat(self._kernels, features, floors, edges, spare)
         levels_db = [snap_dip_db(features, edges), beat.rise_db(folded)]
-        return beat.beat_millinats(network, folded, spare and spare[len(folded) :]) + levels_db
+        millinats = beat.beat_millinats(network, folded, spare and spare[len(folded) :])
+        millinats[beat.DIASTOLIC] += _DIASTOLIC_LIFT_MILLINATS
+        return millinats + levels_db
 
     def _report(
         self,
