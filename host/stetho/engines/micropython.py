@@ -1,5 +1,6 @@
 """Runs the firmware's analysis on a real MicroPython, in a heap like the chip's."""
 
+import io
 import json
 import os
 import shutil
@@ -14,10 +15,10 @@ from typing import Any
 import stetho_firmware
 from stetho.arrays import AdcCodes
 from stetho.engines.choice import Analysis
+from stetho.engines.host import load_models
+from stetho.engines.numpy.network import NumpyNetwork
 from stetho.errors import StethoError
-from stetho.models.files import shipped_ecg_models
-from stetho_firmware.analysis.ecg.layout import ECG_KINDS
-from stetho_firmware.tflite.errors import ModelError
+from stetho_firmware.tflite.planning import plan_network
 
 CHIP_HEAP_BYTES = 162_000  # free after boot on an ESP32
 # Code and small objects take up to twice the room with 64-bit pointers, and here the firmware is
@@ -58,10 +59,19 @@ class MicroPythonEngine:
         heap_bytes: int = HEAP_BYTES,
     ) -> None:
         self._binary = require_micropython()
-        ecg = ecg or shipped_ecg_models()
-        self._models = model_bytes, fusion_bytes or b"", *(ecg[kind] for kind in ECG_KINDS)
         self._heap_bytes = heap_bytes
-        self._run(b"")  # refuses a bad model now, as the host engine does
+        # As when a device is flashed, the host checks the models and plans each network.
+        models = load_models(model_bytes, fusion_bytes, ecg)
+        named = {"murmur": models.murmur, "beat": models.beat, "fusion": models.fusion}
+        contents, plans, sizes = b"", b"", []
+        for name, network in (named | dict(models.ecg)).items():
+            if isinstance(network, NumpyNetwork):
+                stream = io.BytesIO(network.content)
+                plan = plan_network(stream, network.description, len(contents))
+                contents, plans = contents + network.content, plans + plan
+                sizes.append((name, len(plan)))
+        self._models = json.dumps([models.thresholds, sizes]).encode(), plans, contents
+        self._run(b"")  # a heap that is too small is refused now
 
     def analyse(self, pcg: AdcCodes, ecg: AdcCodes | None = None) -> Analysis:
         *events, last = self._run(*(each.tobytes() for each in (pcg, ecg) if each is not None))
@@ -90,10 +100,7 @@ class MicroPythonEngine:
             )
         if finished.returncode != 0:
             raise StethoError(self._explain(finished))
-        lines = [json.loads(line) for line in finished.stdout.splitlines()]
-        if "model_error" in lines[-1]:
-            raise ModelError(lines[-1]["model_error"])
-        return lines
+        return [json.loads(line) for line in finished.stdout.splitlines()]
 
     def _explain(self, finished: subprocess.CompletedProcess[str]) -> str:
         printed = (finished.stdout + finished.stderr).strip().splitlines()

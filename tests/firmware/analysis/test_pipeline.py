@@ -15,7 +15,7 @@ from stetho.training.simulation import heart_sounds, murmurs
 from stetho.training.simulation.heart import Rhythm
 from stetho.training.simulation.interference import any_interference
 from stetho.training.simulation.signals import band_passed, white_noise
-from stetho_firmware.analysis.pcg import beat, outputs
+from stetho_firmware.analysis.pcg import analyser, beat, outputs
 from stetho_firmware.tflite.errors import ModelError
 from support.signals import HOSTILE_NAMES, hostile_signals
 
@@ -60,6 +60,14 @@ def test_the_murmur_is_marked_where_it_is(engine):
 
 def test_a_murmur_in_one_part_of_a_long_recording_is_not_averaged_away(engine):
     pcg = np.concatenate((pcg_of(45), pcg_of(has_murmur=True), pcg_of(45)))
+    finding = engine.analyse(to_adc_codes(pcg)).finding
+    assert (finding["murmur"], finding["murmur_phase"]) == ("present", "systolic")
+
+
+@pytest.mark.parametrize("start_s", [0, 4.5, 9])
+def test_a_loud_murmur_in_two_fifths_of_a_window_is_not_folded_away(engine, start_s):
+    pcg, during = pcg_of(), slice(int(2000 * start_s), int(2000 * (start_s + 6)))
+    pcg[during] = pcg_of(has_murmur=True)[during]
     finding = engine.analyse(to_adc_codes(pcg)).finding
     assert (finding["murmur"], finding["murmur_phase"]) == ("present", "systolic")
 
@@ -119,6 +127,7 @@ def test_a_faint_murmur_in_one_window_counts_only_if_it_stands_out(
     thresholds = {"murmur_millinats": 0, "unjudgeable_millinats": 0, "masked_millinats": 0}
     thresholds |= {"intercept_millinats": 0, "slope_permille": 1000}
     settings = {"kind": "murmur", "thresholds": thresholds, "feature_version": 2}
+    monkeypatch.setattr(analyser, "_DIASTOLIC_LIFT_MILLINATS", 0)
     windows = iter([[-4000, score, -4000, -4000] for score in [500] + [others_millinats] * 4])
     monkeypatch.setattr(beat, "beat_millinats", lambda *_: next(windows))
     finding = HostEngine(with_settings(MODEL, settings)).analyse(to_adc_codes(pcg_of(60))).finding

@@ -146,7 +146,7 @@ class PcgAnalyser:
             scores.update(self._quality.scores())
             scores.update(self._pool.scores())
             if self._models.beat:
-                self._beats.put_into(scores)
+                self._beats.put_into(scores, self._pool.best_stretch_millinats)
         return scores
 
 

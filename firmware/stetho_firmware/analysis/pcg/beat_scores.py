@@ -18,6 +18,8 @@ _DOUBT_PER_PERIODICITY_MILLINATS = 30
 # One window that passes the threshold by this much is a murmur, whatever the other windows hold.
 _ONE_WINDOW_MARGIN_MILLINATS = 1000
 _ONE_WINDOW_MARGIN_DB = 4  # the same, for a snap
+# Folding hides a murmur that is in under half of the beats, but the frame network still hears it.
+_ONE_STRETCH_MARGIN_MILLINATS = 3000
 # A window this far above the mean heard another sound than the rest did, and needs no margin.
 _STANDS_OUT_MILLINATS = 2500
 # A window's measures are the beat network's outputs, the snap's dip and the beat's rise. After
@@ -39,7 +41,7 @@ class BeatScores:
             self._sums[at] += measure * frames
             self._highest[at] = max(self._highest[at], measure)
 
-    def put_into(self, scores: "Scores") -> None:
+    def put_into(self, scores: "Scores", best_stretch_millinats: int) -> None:
         """Replaces the frame network's own murmur score and doubt with those of both networks."""
         scores["folded_frames"] = self._folded_frames
         means = [total // max(1, self._folded_frames) for total in self._sums]
@@ -47,6 +49,8 @@ class BeatScores:
         plainest = [_plainest_millinats(self._highest[at], means[at]) for at in range(_MEASURES)]
         systolic = means[beat.SYSTOLIC]
         systolic += (scores["murmur_millinats"] - systolic) * _FRAME_SHARE_PERCENT // 100
+        stretch = best_stretch_millinats - _ONE_STRETCH_MARGIN_MILLINATS
+        systolic = max(systolic, stretch)
         murmur = max(
             systolic, means[beat.DIASTOLIC], plainest[beat.SYSTOLIC], plainest[beat.DIASTOLIC]
         )
@@ -57,6 +61,7 @@ class BeatScores:
         scores["systolic_millinats"], scores["diastolic_millinats"] = (
             max(means[at], plainest[at]) for at in range(_PHASED, _MEASURES)
         )
+        scores["systolic_millinats"] = max(scores["systolic_millinats"], stretch)
         scores["masked_millinats"] = max(means[beat.MASKED], self._highest[beat.MASKED])
         scores["snap_dip_db"] = max(means[_DIP], self._highest[_DIP] - _ONE_WINDOW_MARGIN_DB)
         scores["rise_db"] = means[_RISE]

@@ -24,6 +24,9 @@ _WEIGHT_Q8 = (  # the sigmoid of every logit byte, from 0 to 255
 )
 # The kernel `pool_outputs` puts this many totals after the outputs' sums.
 _TOTALS = 4
+# A stretch is two of these pieces, or 5 s. It needs the weight of a few clear systoles.
+_PIECE_FRAMES = 125
+_LEAST_STRETCH_WEIGHT_Q8 = 15 * 255
 
 
 class AttentionPool:
@@ -35,16 +38,27 @@ class AttentionPool:
     def __init__(self) -> None:
         self._frames = 0
         self._sums = [0] * (outputs.OUTPUTS + _TOTALS)
+        self._last_piece = (0, 0)
+        self.best_stretch_millinats = -20_000  # the highest murmur score of any stretch
 
     def add(
         self, kernels: "Kernels", logits: memoryview, states: bytearray, first: int, end: int
     ) -> None:
         """Adds the frames from `first` up to `end`. `states` is the HSMM's path."""
-        sums = array("i", bytes(4 * len(self._sums)))
-        counted = memoryview(logits)[first * outputs.OUTPUTS :]
-        kernels.pool_outputs(counted, memoryview(states)[first:], end - first, _WEIGHT_Q8, sums)
-        self._sums = [before + more for before, more in zip(self._sums, sums)]
+        for start in range(first, end, _PIECE_FRAMES):
+            frames, sums = min(_PIECE_FRAMES, end - start), array("i", bytes(4 * len(self._sums)))
+            counted = memoryview(logits)[start * outputs.OUTPUTS :]
+            kernels.pool_outputs(counted, memoryview(states)[start:], frames, _WEIGHT_Q8, sums)
+            self._sums = [before + more for before, more in zip(self._sums, sums)]
+            self._add_piece(sums[outputs.MURMUR], sums[outputs.OUTPUTS])
         self._frames += end - first
+
+    def _add_piece(self, murmur: int, weight: int) -> None:
+        before, self._last_piece = self._last_piece, (murmur, weight)
+        murmur, weight = murmur + before[0], weight + before[1]
+        if before[1] and weight >= _LEAST_STRETCH_WEIGHT_Q8:
+            millinats = _millinats(murmur - _ZERO * weight, weight)
+            self.best_stretch_millinats = max(self.best_stretch_millinats, millinats)
 
     def scores(self) -> "Scores":
         frames, sums = self._frames, self._sums
