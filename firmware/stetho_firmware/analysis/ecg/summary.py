@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from stetho_firmware.analysis.ecg.window import EcgWindow
     from stetho_firmware.schema import EcgFinding
 
-ADVICE = "wet the electrodes or turn the head"
+ADVICE = "wet the electrodes or turn the chestpiece"
 # The kind of event that follows each R peak, with both stages' logits at that beat, as bytes.
 AF_EVIDENCE = -1
 
