@@ -50,10 +50,6 @@ def try_everything(
     for cases in (_splices(visits), _adults(adults), _test_sets(collection)):
         for group, codes in cases:
             findings[group].append(engine.analyse(codes).finding)
-    for phase in PLACES:
-        findings["any murmur", phase] = [
-            finding for kind in ("plain", "faint") for finding in findings[f"{kind} murmur", phase]
-        ]
     return Tested(model, try_model(model, visits, "Scoring"), findings)
 
 

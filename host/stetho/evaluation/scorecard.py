@@ -14,6 +14,12 @@ from stetho_firmware.analysis.verdict import ABSENT, PRESENT, UNCLEAR
 from stetho_firmware.schema import Finding
 
 _TEXTBOOK_PHASES = {"N": None, "MR": "systolic", "MVP": "systolic", "MS": "diastolic"}
+_SPLICE_ROWS = {
+    "any murmur": ("plain murmur", "faint murmur"),
+    "plain murmur": ("plain murmur",),
+    "faint murmur": ("faint murmur",),
+    "no murmur": ("no murmur",),
+}
 _PROBABILITY_EDGES = (0.02, 0.1, 0.25, 0.5, 0.6, 0.75, 0.9)
 
 
@@ -28,10 +34,10 @@ def scorecard_of(trials: Sequence[Trial], findings: Findings) -> dict[str, Any]:
         },
         "calibration": _calibration(trials),
         "splices": {
-            f"{test}, {phase}": _shares(cases, None if test == "no murmur" else phase)
+            f"{row}, {phase}": _shares(laid, None if row == "no murmur" else phase)
             for phase in PLACES
-            for test in ("any murmur", "plain murmur", "faint murmur", "no murmur")
-            if (cases := findings.get((test, phase)))
+            for row, tests in _SPLICE_ROWS.items()
+            if (laid := [case for test in tests for case in findings.get((test, phase), ())])
         },
         "extra_sounds": {
             kind: _shares(c) for (test, kind), c in findings.items() if test == "extra sound"
